@@ -1,0 +1,53 @@
+#pragma once
+
+#include <gnuradio/block.h>
+
+#include "kernels/core/kernel.h"
+
+namespace timepack {
+
+// Runs any kernel as a GNU Radio block. It flushes the kernel's tail when the input ends, moves
+// tags to the matching output item, and turns an exception into the end of the stream.
+class Adaptor : public gr::block {
+public:
+    struct Options {
+        bool optional_output;
+        bool publish_reports;  // as dictionaries on the message port "status"
+        bool tag_reports;      // each reading as a tag on the first item of its step
+    };
+
+    Adaptor(const std::string& name, std::shared_ptr<Kernel> kernel, Options options);
+
+    // What ended the stream early, or an empty string.
+    std::string error() const;
+
+    bool start() override;
+    bool stop() override;
+    void forecast(int, gr_vector_int& required) override;
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override;
+
+private:
+    bool input_ended() const;
+    size_t advance(size_t room, const gr_vector_int& available,
+                   const gr_vector_const_void_star& inputs, char* to);
+    void feed(size_t steps, const gr_vector_const_void_star& inputs);
+    void flush();
+    void deliver_reports();
+    void deliver_tags(size_t items);
+
+    const std::shared_ptr<Kernel> kernel_;
+    const Options options_;
+    const pmt::pmt_t status_ = pmt::mp("status");
+
+    Output out_;
+    std::vector<gr::tag_t> tags_;  // with output offsets, waiting for their items
+    std::weak_ptr<gr::block_detail> buffers_;
+    uint64_t steps_taken_ = 0, first_item_ = 0;  // of the present stream
+    bool flushed_ = false;
+
+    mutable std::mutex error_mutex_;
+    std::string error_;
+};
+
+}  // namespace timepack

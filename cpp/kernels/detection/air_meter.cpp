@@ -1,0 +1,194 @@
+#include "kernels/detection/air_meter.h"
+
+#include "kernels/waveform/mapper.h"
+
+namespace timepack {
+namespace {
+
+constexpr int full_window = 1024;
+constexpr int64_t endless = INT64_MAX / 2;
+// A missing observation misleads the recursion for some symbols after it.
+constexpr int recovery = 32;
+
+bool missing(const float* z, int dimensions) {
+    for (int d = 0; d < dimensions; ++d)
+        if (z[d] != 0) return false;
+    return true;
+}
+
+}  // namespace
+
+AirMeter::AirMeter(const Rails& rails, Options options)
+    : Kernel({{Item::complex, size_t(rails.dimensions() / 2)}, {Item::byte}}, {Item::real},
+             1.0 / options.interval),
+      rails_(rails),
+      options_(std::move(options)),
+      history_(rails.memory() ? round_up(64 + 16 * rails.memory(), 16) + 16 : 16),
+      last_(summarise()) {}
+
+void AirMeter::set_rails(Rails rails) {
+    const auto held = lock();
+    rails_.replace(std::move(rails));
+}
+
+void AirMeter::clear() {
+    const auto held = lock();
+    means_ = {};
+    last_ = summarise();
+}
+
+void AirMeter::begin() {
+    z_.clear();
+    z_.append_zeros(history_ * rails_.dimensions());
+    labels_.clear();
+    labels_.append_zeros(history_);
+    chooser_[0] = chooser_[1] = {};
+    means_ = {};
+    last_ = summarise();
+    received_ = stepped_ = tallied_ = spoilt_until_ = announced_ = 0;
+}
+
+void AirMeter::work(const void* const* inputs, size_t steps, Output& out) {
+    const auto* const labels = static_cast<const uint8_t*>(inputs[1]);
+    check_labels(labels, steps, rails_.size());
+    labels_.append(labels, steps);
+    const size_t values = steps * rails_.dimensions();
+    simd_.copy_finite(static_cast<const float*>(inputs[0]), values, z_.extend(values));
+    received_ += steps;
+    while (received_ - stepped_ >= simd_.lanes * full_window + rails_.memory())
+        measure_batch(full_window, endless, out);
+}
+
+void AirMeter::finish(Output& out) {
+    // The term of a symbol comes L steps after it.
+    for (int64_t left; (left = received_ + rails_.memory() - stepped_) > 0;) {
+        const int window = std::min<int64_t>(round_up(left / simd_.lanes + 1, 16), full_window);
+        z_.pad_to((history_ + simd_.lanes * window) * rails_.dimensions());
+        labels_.pad_to(history_ + simd_.lanes * window);
+        measure_batch(window, received_, out);
+    }
+    if (tallied_ % options_.interval) announce(out);
+}
+
+void AirMeter::measure_batch(int window, int64_t end, Output& out) {
+    const int D = rails_.dimensions(), L = rails_.memory();
+    const size_t steps = simd_.lanes * window;
+    const size_t count = std::min<int64_t>(steps, end + L - stepped_);
+    const float* const z = z_.data() + history_ * D;
+    if (!options_.fitted_points.empty()) fit_metric(count);
+
+    float* const information = information_.scratch(steps);
+    std::fill_n(information, steps, std::log2(float(rails_.size())));
+    for (size_t rail = 0; rail < rails_.count(); ++rail) {
+        trace(rail, steps, end);
+        MeasureJob job{{Domain::linear, window, history_ - 16, relative(0, stepped_),
+                        relative(end, stepped_), z, nullptr, terms_.scratch(steps)},
+                       states_.data() + history_,
+                       branches_.data() + history_};
+        chooser_[rail].run(simd_.measure, rails_[rail], job, scratch_, simd_.lanes);
+        for (size_t k = 0; k < steps; ++k) information[k] += job.out[k];
+    }
+
+    for (size_t k = 0; k < count; ++k) {
+        const int64_t step = stepped_ + k;
+        if (step < end && missing(z + k * D, D)) spoilt_until_ = step + 1 + (L ? L + recovery : 0);
+        if (step < spoilt_until_) information[k] = NAN;
+    }
+    const size_t early = std::clamp<int64_t>(L - stepped_, 0, count);
+    tally(information + early, count - early, out);
+    z_.drop(steps * D);
+    labels_.drop(steps);
+    stepped_ += steps;
+}
+
+// Least squares for z = gain x + noise. Two parameters fitted to n symbols flatter the rate by
+// about 2/n bit, so a short last batch keeps the fit of the one before.
+void AirMeter::fit_metric(size_t count) {
+    if (stepped_ && count < full_window) return;
+    const auto* const z = reinterpret_cast<const Complex*>(z_.data()) + history_;
+    const uint8_t* const labels = labels_.data() + history_;
+    std::complex<double> correlation;
+    double received = 0, sent = 0, present = 0;
+    for (size_t k = 0; k < count; ++k) {
+        if (z[k] == Complex{}) continue;
+        const std::complex<double> x = options_.fitted_points[labels[k]], y = z[k];
+        correlation += y * std::conj(x);
+        received += std::norm(y);
+        sent += std::norm(x);
+        ++present;
+    }
+    if (sent == 0) return;
+    const std::complex<double> gain = correlation / sent;
+    const double noise = std::max(received - std::norm(gain) * sent, 1e-7 * received) / present;
+
+    Metric metric;
+    for (const std::complex<double> point : options_.fitted_points) {
+        const std::complex<double> x = gain * point;
+        metric.weights.insert(metric.weights.end(), {2 * x.real() / noise, 2 * x.imag() / noise});
+        metric.bias.push_back(-std::norm(x) / noise);
+    }
+    rails_ = Rails({metric});
+}
+
+// The true path through one rail, from the history to the end of the batch.
+void AirMeter::trace(size_t rail, size_t steps, int64_t end) {
+    const Trellis& trellis = rails_[rail];
+    const int M = trellis.size(), L = trellis.memory(), R = trellis.states() / M;
+    const int total = history_ + steps;
+    const int shift = rail + 1 < rails_.count() ? trellis.bits() : 0,
+              mask = (1 << trellis.bits()) - 1;
+    int32_t* const states = states_.scratch(total);
+    int32_t* const branches = branches_.scratch(2 * total);
+    int32_t* const x = branches + total;
+
+    const uint8_t* const labels = labels_.data();
+    for (int k = 0; k < total; ++k) x[k] = labels[k] >> shift & mask;
+    std::fill(x, x + std::clamp<int64_t>(history_ - stepped_, 0, total), trellis.filler());
+    std::fill(x + std::clamp<int64_t>(history_ + end - stepped_, 0, total), x + total,
+              trellis.filler());
+
+    std::copy_n(x, total, states);
+    for (int lag = 1, place = M; lag < L; ++lag, place *= M)
+        for (int k = L; k < total; ++k) states[k] += place * x[k - lag];
+    for (int k = L + 1; L && k < total; ++k)
+        branches[k] = ((states[k - 1] - x[k - L] * R) * M + x[k - L]) * M + x[k];
+}
+
+void AirMeter::tally(const float* information, size_t count, Output& out) {
+    for (const float* const last = information + count; information < last;) {
+        const uint64_t position = tallied_, stop = options_.skip + options_.count;
+        const bool wanted = position >= options_.skip && position < stop;
+        uint64_t run = std::min<uint64_t>(last - information,
+                                          options_.interval - position % options_.interval);
+        if (position < stop) run = std::min(run, (wanted ? stop : options_.skip) - position);
+
+        const float* const after = information + run;
+        for (const float* from = information; wanted && from < after;) {
+            const float* const gap = std::find_if(from, after, [](float x) { return x != x; });
+            means_.add(from, gap - from);
+            from = std::find_if(gap, after, [](float x) { return x == x; });
+        }
+        information = after;
+        tallied_ += run;
+        if (tallied_ % options_.interval == 0) announce(out);
+    }
+}
+
+void AirMeter::announce(Output& out) {
+    last_ = summarise();
+    *out.extend<float>(1) = last_["air"];
+    out.reports.push_back({announced_++, last_});
+    if (!options_.cumulative) means_ = {};
+}
+
+Readings AirMeter::summarise() const {
+    const double air = means_.count() ? means_.mean() : 0, error = means_.standard_error();
+    return {{"air", air},
+            {"air_stderr", std::isfinite(error) ? error : std::log2(rails_.size())},
+            {"ase", air / options_.time_bandwidth},
+            {"symbols", means_.count()}};
+}
+
+Readings AirMeter::read() const { return options_.cumulative ? summarise() : last_; }
+
+}  // namespace timepack

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "kernels/core/dispatch.h"
+#include "kernels/core/kernel.h"
+#include "kernels/detection/batch_means.h"
+#include "kernels/detection/rails.h"
+
+namespace timepack {
+
+// The achievable information rate of a metric, from z and the labels sent. It writes the rate and
+// reports `air`, `air_stderr`, `ase` and `symbols` once in every interval and at the end.
+class AirMeter : public Kernel {
+public:
+    struct Options {
+        uint64_t interval;
+        bool cumulative;       // or else each reading covers one interval
+        uint64_t skip, count;  // the symbols to measure
+        double time_bandwidth;
+        // If given, the metric is memoryless, with the gain and noise that fit each batch best.
+        std::vector<Complex> fitted_points;
+    };
+
+    AirMeter(const Rails& rails, Options options);
+    void set_rails(Rails rails);
+    // Leaves the symbols so far out of the readings.
+    void clear();
+
+private:
+    void begin() override;
+    void work(const void* const* inputs, size_t steps, Output& out) override;
+    void finish(Output& out) override;
+    Readings read() const override;
+
+    void measure_batch(int window, int64_t end, Output& out);
+    void fit_metric(size_t count);
+    void trace(size_t rail, size_t steps, int64_t end);
+    void tally(const float* information, size_t count, Output& out);
+    void announce(Output& out);
+    Readings summarise() const;
+
+    const Routines& simd_ = routines();
+    Rails rails_;
+    const Options options_;
+    const int history_;
+
+    Buffer<float> z_, scratch_, terms_, information_;  // z from `history_` before the next step
+    Buffer<uint8_t> labels_;
+    Buffer<int32_t> states_, branches_;
+    DomainChooser chooser_[2];
+    BatchMeans means_;
+    Readings last_;
+    int64_t received_ = 0, stepped_ = 0, tallied_ = 0, spoilt_until_ = 0;
+    uint64_t announced_ = 0;
+};
+
+}  // namespace timepack

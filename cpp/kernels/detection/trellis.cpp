@@ -1,0 +1,82 @@
+#include "kernels/detection/trellis.h"
+
+#include <cmath>
+
+namespace timepack {
+
+Trellis::Trellis(const Metric& metric)
+    : size_(metric.bias.size()),
+      memory_(metric.coupling.size() / (size_ * size_)),
+      dimensions_(metric.weights.size() / size_) {
+    const int M = size_, L = memory_;
+    while (1 << bits_ < M) ++bits_;
+    for (int i = 0; i < L; ++i) states_ *= M;
+    const auto coupling = [&](int lag, int newer, int older) {
+        return M_LOG2E * metric.coupling[((lag - 1) * M + newer) * M + older];
+    };
+    for (const double weight : metric.weights) weights_.push_back(M_LOG2E * weight);
+    for (const double bias : metric.bias) bias_.push_back(M_LOG2E * bias);
+
+    // The weakest symbol interferes least, which helps the ends to stay in the linear domain.
+    filler_ = std::max_element(bias_.begin(), bias_.end()) - bias_.begin();
+    for (int distance = 0; distance < L; ++distance) {
+        for (int m = 0; m < M; ++m) {
+            double before = 0, after = 0;
+            for (int lag = distance + 1; lag <= L; ++lag) {
+                before += coupling(lag, m, filler_);
+                after += coupling(lag, filler_, m);
+            }
+            head_.push_back(-before);
+            tail_.push_back(-after);
+        }
+    }
+
+    std::vector<double> branches(states_ * M);
+    for (int state = 0; state < states_; ++state)
+        for (int m = 0; m < M; ++m)
+            for (int lag = 1, rest = state; lag <= L; ++lag, rest /= M)
+                branches[state * M + m] += coupling(lag, m, rest % M);
+    const auto [lowest, highest] = std::minmax_element(branches.begin(), branches.end());
+    fits_linear_ = *highest - *lowest < 126 + headroom;
+    if (!L) return;
+
+    const int R = states_ / M;
+    for (const bool linear : {false, true}) {
+        forward_[linear].resize(branches.size());
+        backward_[linear].resize(branches.size());
+        for (int state = 0; state < states_; ++state) {
+            for (int m = 0, o = state / R, r = state % R; m < M; ++m) {
+                const double branch = branches[state * M + m] - *highest;
+                forward_[linear][(r * M + o) * M + m] = backward_[linear][(r * M + m) * M + o] =
+                    linear ? std::exp2(branch + headroom) : branch;
+            }
+        }
+    }
+
+    // The branches span about 4 sum |G_i| and the bias is about -G_0, so `interference` nears 1
+    // where the target has a spectral null. The detector lengthens an overlap that proves short.
+    const double own = 1 - *std::min_element(bias_.begin(), bias_.end());
+    const double interference = std::min((*highest - *lowest) / (2 * std::max(own, 1.0)), 1.0);
+    overlap_ = round_up(std::lround(4 * L + 20 * interference), 8);
+}
+
+TrellisTables Trellis::tables() const {
+    return {size_,
+            memory_,
+            states_,
+            bits_,
+            dimensions_,
+            weights_.data(),
+            bias_.data(),
+            {forward_[0].data(), forward_[1].data()},
+            {backward_[0].data(), backward_[1].data()},
+            filler_,
+            head_.data(),
+            tail_.data()};
+}
+
+bool Trellis::same_shape(const Trellis& other) const {
+    return size_ == other.size_ && dimensions_ == other.dimensions_ && memory_ == other.memory_;
+}
+
+}  // namespace timepack

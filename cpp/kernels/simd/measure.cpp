@@ -1,0 +1,81 @@
+// The forward recursion of the meter on one batch of windows.
+//
+// By the chain rule, taken from the last symbol backwards, log q(x | z) is a sum of terms
+//     log alpha(true state before) T(true branch) / spread alpha(true state after).
+// Each is the log of a probability, so unlike the usual two running sums it has no large part that
+// cancels later: it keeps its precision at high SNR, and any run of terms is a fair sample.
+
+#include "kernels/simd/routines.h"
+#include "kernels/simd/trellis.h"
+
+namespace timepack::TIMEPACK_ISA {
+namespace {
+
+template <class Ring, int fixed_size>
+struct Measure {
+    static Verdict run(const TrellisTables& trellis, const MeasureJob& job) {
+        const int window = job.window, overlap = job.overlap;
+        const int M = fixed_size ? fixed_size : trellis.size;
+        Arena arena{reinterpret_cast<Floats*>(job.scratch)};
+        const Floats* const e =
+            observe<Ring, fixed_size>(trellis, job, overlap + window, arena) + overlap * M;
+        Floats *const top = arena.take(window), *const bottom = arena.take(window);
+        const auto pick = [&](const Floats* from, int k, Floats& to) TIMEPACK_LAMBDA {
+            for (int i = 0; i < lanes; ++i)
+                reinterpret_cast<float*>(&to)[i] =
+                    reinterpret_cast<const float*>(from)[job.states[i * window + k] * lanes + i];
+        };
+        Ints in_range = Ints{} - 1;
+
+        if (!trellis.memory) {
+            for (int k = 0; k < window; ++k) {
+                pick(e + k * M, k, top[k]);
+                bottom[k] = sum<Ring>(M, [&](int m) TIMEPACK_LAMBDA { return e[k * M + m]; });
+            }
+        } else {
+            // Start on the true state: a warm-up that has not settled then errs by a few bits at
+            // most, where one from a uniform start could err by 1/N0.
+            Recursion<Ring, fixed_size, 0> recursion(trellis, arena);
+            for (int s = 0; s < trellis.states; ++s)
+                recursion.message()[s] = Ring::weight(all(impossible));
+            for (int i = 0; i < lanes; ++i)
+                recursion.message()[job.states[i * window - overlap - 1]][i] =
+                    Ring::weight(Floats{})[0];
+
+            for (int k = -overlap; k < window; ++k) {
+                if (k >= 0) pick(recursion.message(), k - 1, top[k]);
+                recursion.spread();
+                if (k >= 0) pick(recursion.next(), k, bottom[k]);
+                const Floats scale = recursion.weigh(e + k * M);
+                if (Ring::linear) in_range &= scale >= trusted * peak * peak;
+            }
+        }
+
+        const float* const T = trellis.forward[Ring::linear];
+        for (int k = 0; k < window; ++k) {
+            if (Ring::linear) in_range &= top[k] >= trusted;
+            if (trellis.memory) {
+                Floats branch;
+                for (int i = 0; i < lanes; ++i) branch[i] = T[job.branches[i * window + k]];
+                top[k] = Ring::times(top[k], branch);
+                if (Ring::linear) in_range &= top[k] >= trusted;
+            }
+            top[k] = Ring::log_ratio(top[k], bottom[k]);
+        }
+        from_lanes(top, window, job.out);
+        return every(in_range) ? Verdict::good : Verdict::out_of_range;
+    }
+};
+
+// The true state is picked out of memory, so nothing is gained by fixing the memory.
+template <class Ring, int fixed_size, int>
+using MeasureAnyMemory = Measure<Ring, fixed_size>;
+
+}  // namespace
+
+Verdict measure(const TrellisTables& trellis, const MeasureJob& job) {
+    if (job.domain == Domain::linear) return run_shaped<MeasureAnyMemory, Linear>(trellis, job);
+    return run_shaped<MeasureAnyMemory, Log>(trellis, job);
+}
+
+}  // namespace timepack::TIMEPACK_ISA

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace timepack {
+
+// All metrics are logarithms to base 2.
+//
+// A state is the last L labels as a number in base M, the newest in the lowest digit. With
+// R = M^(L-1), label m leads from state o R + r to state r M + m: one M-by-M butterfly for each r.
+struct TrellisTables {
+    int size, memory, states;  // M, L, M^L
+    int bits;                  // per label
+    int dimensions;            // floats observed per symbol
+    const float* weights;      // [m][dimension]: the metric of m is weights . z + bias
+    const float* bias;         // [m]
+    const float* forward[2];   // [r][o][m], the branch weight T; indexed by `linear`
+    const float* backward[2];  // [r][m][o]
+
+    // Outside the stream the trellis sees the known label `filler`. These [distance][m] terms undo
+    // its interference with the L symbols at each end, so that a finite block is detected exactly.
+    int filler;
+    const float* head;
+    const float* tail;
+};
+
+enum class Domain { linear, log, max_log };
+
+// In the linear domain every factor peaks at 2^headroom, so that a product of three just fits a
+// float and each keeps 126 + headroom bits of range.
+constexpr float headroom = 40;
+
+// Lane i holds the window that starts at symbol i * window, with `overlap` more symbols on each
+// side to warm up on. Pointers point at symbol 0.
+struct Batch {
+    Domain domain;
+    int window;          // a multiple of 16
+    int overlap;         // a multiple of 8 for the detector, of 16 for the meter
+    int32_t begin, end;  // of the stream
+    const float* z;
+    float* scratch;
+    float* out;
+};
+
+enum class Result { posterior_llr, extrinsic_llr, probabilities, decisions };
+
+struct DetectJob : Batch {
+    Result result;
+    const float* priors;  // this trellis's first LLR, or null
+    int prior_stride;     // floats from one symbol's priors to the next's
+};
+
+// out[k] = log2 P(x_(k-L) | x_(k-L+1) onwards, z). Only the overlap before a window is read.
+struct MeasureJob : Batch {
+    const int32_t* states;    // the true state after each symbol; with no memory, the label
+    const int32_t* branches;  // the true branch into it, as an index of `forward`
+};
+
+// An upper bound on the vectors of scratch space that either job takes.
+static inline size_t scratch_vectors(const TrellisTables& trellis, const Batch& batch) {
+    const size_t steps = batch.window + 2 * batch.overlap;
+    return steps * (trellis.dimensions + 4 * trellis.size + 4 * trellis.bits + 4) +
+           size_t(batch.window + 6) * trellis.states;
+}
+
+enum class Verdict { good, out_of_range, short_overlap };
+
+}  // namespace timepack

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "kernels/core/dispatch.h"
+#include "kernels/core/kernel.h"
+
+namespace timepack {
+
+// Shifts each input by its own frequency, in cycles a sample, and adds them up. Phases start at
+// zero and are kept as 64-bit fractions of a turn, so they do not drift.
+class Mixer : public Kernel {
+public:
+    explicit Mixer(const std::vector<double>& frequencies);
+
+private:
+    static constexpr size_t period = 512;
+    struct Oscillator {
+        uint64_t step;
+        std::vector<Complex> turns;  // over one period
+    };
+
+    void begin() override { position_ = 0; }
+    void work(const void* const* inputs, size_t steps, Output& out) override;
+
+    const Routines& simd_ = routines();
+    std::vector<Oscillator> oscillators_;
+    uint64_t position_ = 0;
+};
+
+}  // namespace timepack
