@@ -60,10 +60,11 @@ void bind_signals(py::module_& module) {
         }))
         .def("set_taps", &set_taps);
 
-    KernelClass<Mixer>(module, "Mixer").def(py::init([](const std::vector<double>& frequencies) {
-        require(!frequencies.empty(), "a mixer needs an input");
-        return std::make_shared<Mixer>(frequencies);
-    }));
+    KernelClass<Mixer>(module, "Mixer")
+        .def(py::init([](const std::vector<double>& frequencies, double phase) {
+            require(!frequencies.empty(), "a mixer needs an input");
+            return std::make_shared<Mixer>(frequencies, phase);
+        }));
 
     KernelClass<Amplifier>(module, "Amplifier")
         .def(py::init([](const py::buffer& array, float drive) {

@@ -1,0 +1,43 @@
+"""Faster-than-Nyquist links: time and frequency packing, channel shortening and BCJR detection.
+
+>>> import timepack
+>>> design = timepack.shorten([0.5, 0.5, -0.5, -0.5], n0=0.1, memory=1)
+>>> round(design.gaussian_rate, 3)
+1.995
+"""
+
+from timepack.channel.amplifier import Amplifier
+from timepack.channel.linear import Awgn, IsiChannel
+from timepack.channel.mux import MuxFilter
+from timepack.channel.transponder import Transponder
+from timepack.link.link import Link
+from timepack.link.simulate import simulate
+from timepack.receive.closed_form import shorten
+from timepack.receive.design import ChannelShortener, Design
+from timepack.receive.detector import Detector
+from timepack.receive.meter import AirMeter
+from timepack.receive.training import train
+from timepack.transmit.carriers import CarrierMux
+from timepack.transmit.constellations import constellation
+from timepack.transmit.shaper import PulseShaper
+from timepack.transmit.symbols import Predistorter
+
+__all__ = [
+    "AirMeter",
+    "Amplifier",
+    "Awgn",
+    "CarrierMux",
+    "ChannelShortener",
+    "Design",
+    "Detector",
+    "IsiChannel",
+    "Link",
+    "MuxFilter",
+    "Predistorter",
+    "PulseShaper",
+    "Transponder",
+    "constellation",
+    "shorten",
+    "simulate",
+    "train",
+]

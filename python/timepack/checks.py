@@ -40,6 +40,16 @@ def snr_db(name: str, value: Any) -> float:
     return real(name, value, *SNR_RANGE_DB)
 
 
+def version(value: Any, newest: int) -> int:
+    """The version number of a stored file."""
+    number = integer("version", value, 1, 10**6)
+    if number > newest:
+        raise ValueError(
+            f"version {number} needs a newer gr-timepack; this one reads up to {newest}"
+        )
+    return number
+
+
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise ValueError(f"{name} must be true or false, not {_short(value)}")
@@ -88,7 +98,9 @@ def complex_array(
     return array
 
 
-def taps(name: str, values: ArrayLike, dimensions: tuple[int, ...] = (1,)) -> NDArray[np.complex128]:
+def taps(
+    name: str, values: ArrayLike, dimensions: tuple[int, ...] = (1,)
+) -> NDArray[np.complex128]:
     array = complex_array(name, values, dimensions)
     if not np.abs(array).max() > 1e-12:
         raise ValueError(f"{name} must not all be zero")

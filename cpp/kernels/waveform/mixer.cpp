@@ -5,16 +5,20 @@
 namespace timepack {
 namespace {
 
+uint64_t to_fixed(double turns) {
+    return 2 * uint64_t(std::llround(std::ldexp(std::remainder(turns, 1.0), 63)));
+}
+
 Complex turn(uint64_t phase) { return Complex(std::polar(1.0, 2 * M_PI * 0x1p-64 * phase)); }
 
 }  // namespace
 
-Mixer::Mixer(const std::vector<double>& frequencies)
+Mixer::Mixer(const std::vector<double>& frequencies, double phase)
     : Kernel(std::vector<Port>(frequencies.size(), {Item::complex}), {Item::complex}) {
     for (const double frequency : frequencies) {
-        const int64_t half_step = std::llround(std::ldexp(std::remainder(frequency, 1.0), 63));
-        Oscillator oscillator{2 * uint64_t(half_step), {}};
-        for (size_t k = 0; k < period; ++k) oscillator.turns.push_back(turn(k * oscillator.step));
+        Oscillator oscillator{to_fixed(frequency), {}};
+        for (size_t k = 0; k < period; ++k)
+            oscillator.turns.push_back(turn(to_fixed(phase) + k * oscillator.step));
         oscillators_.push_back(std::move(oscillator));
     }
 }

@@ -6,10 +6,10 @@
 namespace timepack {
 
 // Shifts each input by its own frequency, in cycles a sample, and adds them up. Phases start at
-// zero and are kept as 64-bit fractions of a turn, so they do not drift.
+// `phase` turns and are kept as 64-bit fractions of a turn, so they do not drift.
 class Mixer : public Kernel {
 public:
-    explicit Mixer(const std::vector<double>& frequencies);
+    Mixer(const std::vector<double>& frequencies, double phase);
 
 private:
     static constexpr size_t period = 512;

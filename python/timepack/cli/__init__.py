@@ -1,1 +1,43 @@
-def main(): pass
+"""The `timepack` command. Each verb is a module with `add_arguments` and `run`."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from timepack.cli import demo, design, simulate
+
+VERBS = {"simulate": simulate, "design": design, "demo": demo}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="timepack",
+        description="Design and measure faster-than-Nyquist links.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=version("gr-timepack"))
+    verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
+    for name, module in VERBS.items():
+        summary = module.__doc__
+        module.add_arguments(
+            verbs.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        )
+    options = parser.parse_args(arguments)
+    try:
+        status = VERBS[options.verb].run(options)
+        sys.stdout.flush()
+    except ValueError as error:
+        print(f"timepack: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (OSError, RuntimeError) as error:
+        print(f"timepack: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("timepack: interrupted", file=sys.stderr)
+        return 130
+    return int(status or 0)

@@ -1,0 +1,109 @@
+id: timepack_air_meter
+label: AIR Meter
+category: '[Time Packing]/Receiver'
+flags: [python]
+
+parameters:
+- id: source
+  label: Settings From
+  dtype: enum
+  default: parameters
+  options: [parameters, link]
+  option_labels: [Parameters, Link]
+  hide: part
+- id: link
+  label: Link
+  dtype: raw
+  default: 'None'
+  hide: ${ 'none' if source == 'link' else 'all' }
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: '"qpsk"'
+  options: ['"bpsk"', '"qpsk"', '"8psk"', '"16apsk"', '"32apsk"', '"64apsk"', '"16qam"', '"64qam"', '"256qam"']
+  option_labels: [BPSK, QPSK, '8PSK', '16APSK', '32APSK', '64APSK', '16QAM', '64QAM', '256QAM']
+  hide: ${ 'all' if source == 'link' else 'none' }
+- id: target
+  label: Target
+  dtype: raw
+  default: 'None'
+  hide: ${ 'all' if source == 'link' else 'none' }
+- id: split_iq
+  label: Split I and Q
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if source == 'link' else 'part' }
+- id: time_bandwidth
+  label: Spacing over Symbol Rate (F T)
+  dtype: real
+  default: '1'
+  hide: ${ 'all' if source == 'link' else 'part' }
+- id: skip
+  label: Skip (symbols)
+  dtype: int
+  default: '0'
+  hide: ${ 'all' if source == 'link' else 'part' }
+- id: interval
+  label: Interval (symbols)
+  dtype: int
+  default: '10000'
+- id: cumulative
+  label: Average Over
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [All symbols, Each interval]
+
+inputs:
+- label: z
+  domain: stream
+  dtype: complex
+  vlen: ${ link.feature_count if source == 'link' else len(target[0]) if target is not None and hasattr(target[0], '__len__') else 1 }
+- label: labels
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: air
+  domain: stream
+  dtype: float
+  optional: true
+- domain: message
+  id: status
+  optional: true
+
+asserts:
+- ${ source != 'link' or hasattr(link, 'design') }
+- ${ interval > 0 }
+- ${ skip >= 0 }
+- ${ time_bandwidth > 0 }
+
+templates:
+  imports: from gnuradio import timepack
+  make: |-
+    % if source == 'link':
+    timepack.air_meter.from_link(${link}, interval=${interval}, cumulative=${cumulative})
+    % else:
+    timepack.air_meter(
+        ${constellation}, ${target}, split_iq=${split_iq}, time_bandwidth=${time_bandwidth},
+        skip=${skip}, interval=${interval}, cumulative=${cumulative})
+    % endif
+  callbacks:
+  - |-
+    ${'set_link(%s)' % link if source == 'link' else 'set_target(%s)' % target}
+
+documentation: |-
+  Measures the achievable information rate (AIR).
+
+  Input: z from a channel shortener, or plain received symbols; and the label that was sent for each.
+  Output: the rate in bits a symbol, once an interval. The status port gives a dictionary of air, air_stderr, ase and symbols.
+
+  Parameters:
+  Constellation: a name, a list of points indexed by label, or a constellation object.
+  Target: design.target, or None for a memoryless link, whose gain, phase and noise the meter fits itself.
+  Spacing over Symbol Rate: the spectral efficiency ase is the rate over this.
+  Skip: symbols to leave out at the start.
+
+file_format: 1

@@ -1,0 +1,147 @@
+id: timepack_link
+label: Link
+category: '[Time Packing]'
+flags: [show_id, python]
+
+parameters:
+- id: source
+  label: Settings From
+  dtype: enum
+  default: parameters
+  options: [parameters, file]
+  option_labels: [Parameters, Scenario]
+  hide: part
+- id: scenario
+  label: Scenario
+  dtype: file_open
+  default: time-packed
+  hide: ${ 'none' if source == 'file' else 'all' }
+- id: modulation
+  label: Modulation
+  dtype: raw
+  default: '"qpsk"'
+  options: ['"bpsk"', '"qpsk"', '"8psk"', '"16apsk"', '"32apsk"', '"64apsk"', '"16qam"', '"64qam"', '"256qam"']
+  option_labels: [BPSK, QPSK, '8PSK', '16APSK', '32APSK', '64APSK', '16QAM', '64QAM', '256QAM']
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: tau
+  label: Time Packing (tau)
+  dtype: real
+  default: '0.75'
+  hide: ${ 'all' if source == 'file' or channel == 'isi' else 'none' }
+- id: rolloff
+  label: Roll-off
+  dtype: real
+  default: '0.2'
+  hide: ${ 'all' if source == 'file' or channel == 'isi' else 'none' }
+- id: widen
+  label: Bandwidth Factor
+  dtype: real
+  default: '1'
+  hide: ${ 'all' if source == 'file' or channel == 'isi' else 'part' }
+- id: carriers
+  label: Carriers
+  dtype: int
+  default: '1'
+  hide: ${ 'all' if source == 'file' or channel == 'isi' else 'part' }
+- id: nu
+  label: Frequency Packing (nu)
+  dtype: real
+  default: '1'
+  hide: ${ 'all' if source == 'file' or channel == 'isi' else 'part' }
+- id: channel
+  label: Channel
+  dtype: string
+  default: awgn
+  options: [awgn, satellite, isi]
+  option_labels: [AWGN, Satellite, ISI]
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: taps
+  label: Taps
+  dtype: complex_vector
+  default: '[0.5, 0.5, -0.5, -0.5]'
+  hide: ${ 'all' if source == 'file' or channel != 'isi' else 'none' }
+- id: amplifier
+  label: Amplifier
+  dtype: raw
+  default: '"saleh"'
+  options: ['"saleh"', '"dvbs2"']
+  option_labels: [Saleh, DVB-S2 tube]
+  hide: ${ 'all' if source == 'file' or channel != 'satellite' else 'part' }
+- id: ibo_db
+  label: Input Back-off (dB)
+  dtype: real
+  default: '3'
+  hide: ${ 'all' if source == 'file' or channel != 'satellite' else 'none' }
+- id: receiver
+  label: Receiver
+  dtype: raw
+  default: 'None'
+  options: ['None', '"shortening"', '"adaptive"', '"volterra"', '"truncation"', '"memoryless"']
+  option_labels: [Automatic, Shortening, Adaptive, Volterra, Truncation, Memoryless]
+  hide: ${ 'all' if source == 'file' else 'part' }
+- id: memory
+  label: Memory (symbols)
+  dtype: int
+  default: '1'
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: snr_db
+  label: SNR (dB)
+  dtype: real
+  default: '10'
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: changes
+  label: Other Keys
+  dtype: raw
+  default: '{}'
+  hide: part
+
+value: >-
+  ${ timepack.Link.load(scenario, changes) if source == 'file' else timepack.Link(
+      signal=dict(modulation=modulation, **({} if channel == "isi" else dict(
+          tau=tau, rolloff=rolloff, widen=widen, carriers=carriers, nu=nu))),
+      channel=dict(kind=channel, **dict(
+          awgn={}, isi=dict(taps=taps), satellite=dict(amplifier=amplifier, ibo_db=ibo_db))[channel]),
+      receiver=dict(kind=receiver, memory=memory),
+      measure=dict(snr_db=snr_db),
+  ).replace(changes) }
+
+asserts:
+- ${ 0.1 <= tau <= 10 }
+- ${ 0 <= rolloff <= 1 }
+- ${ 0.25 <= widen <= 4 }
+- ${ 1 <= carriers <= 33 }
+- ${ carriers > 1 or nu >= 1 }
+- ${ memory >= 0 }
+- ${ -50 <= snr_db <= 100 }
+- ${ -20 <= ibo_db <= 80 }
+
+templates:
+  imports: from gnuradio import timepack
+  var_make: |-
+    % if source == 'file':
+    self.${id} = ${id} = timepack.Link.load(${scenario}, ${changes})
+    % else:
+    <%
+        signal = {'modulation': modulation}
+        path = {'kind': channel}
+        if 'isi' in channel:
+            path['taps'] = taps
+        else:
+            signal.update(tau=tau, rolloff=rolloff, widen=widen, carriers=carriers, nu=nu)
+        if 'satellite' in channel:
+            path.update(amplifier=amplifier, ibo_db=ibo_db)
+        # Quoted keys, because Companion would rewrite a keyword that shares a variable's name.
+        table = lambda keys: '{%s}' % ', '.join('"%s": %s' % pair for pair in keys.items())
+    %>\
+    self.${id} = ${id} = timepack.Link(**{"signal": ${table(signal)}, "channel": ${table(path)}, "receiver": {"kind": ${receiver}, "memory": ${memory}}, "measure": {"snr_db": ${snr_db}}}).replace(${changes})
+    % endif
+
+documentation: |-
+  One description of a link. Set a block's Settings From to Link and give it this block's ID, and it takes its taps, target and noise level from here. The blocks follow a change of SNR or back-off while running.
+
+  Parameters:
+  Scenario: a TOML file, or the name of a built-in scenario.
+  SNR: Psat/(N0 F) on a satellite, otherwise Es/N0.
+  Other Keys: any scenario keys, such as {"receiver.split_iq": True}.
+
+file_format: 1

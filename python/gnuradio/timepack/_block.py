@@ -1,0 +1,51 @@
+"""Makes a native block of a stream."""
+
+import functools
+import inspect
+from typing import Any, ClassVar
+
+from gnuradio.timepack._blocks import Adaptor
+
+from timepack.stream import Stream
+
+
+class Block(Adaptor):
+    """A subclass names the stream that it wraps, and takes that stream's parameters.
+
+    `methods` are the stream's setters and getters to offer. With `status` the block publishes its
+    readings on a message port of that name, and with `tags` it tags its output with them.
+
+    `from_link` takes a block's parameters from a link, and `set_link` follows a changed one as far
+    as the block's setters can.
+    """
+
+    _stream_type: ClassVar[type[Stream]]
+    _options: ClassVar[tuple[bool, bool, bool]]
+
+    def __init_subclass__(
+        cls,
+        stream: type[Stream] | None = None,
+        methods: tuple[str, ...] = (),
+        optional_output: bool = False,
+        status: bool = False,
+        tags: bool = False,
+    ) -> None:
+        if stream is None:  # a user's subclass of one of our blocks
+            return
+        cls._stream_type, cls._options = stream, (optional_output, status, tags)
+        cls.__signature__ = inspect.signature(stream)
+        cls.__doc__ = f"{cls.__doc__}\n\nThe parameters are those of timepack.{stream.__name__}."
+        for name in methods:
+            setattr(cls, name, _forward(getattr(stream, name)))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        self._stream: Any = self._stream_type(*args, **kwargs)
+        Adaptor.__init__(self, type(self).__name__, self._stream._kernel, *self._options)
+
+
+def _forward(method: Any) -> Any:
+    @functools.wraps(method)
+    def call(block: Block, *args: Any, **kwargs: Any) -> Any:
+        return method(block._stream, *args, **kwargs)
+
+    return call

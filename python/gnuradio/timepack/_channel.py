@@ -1,0 +1,70 @@
+"""Channel blocks."""
+
+from typing import Self
+
+from gnuradio.timepack._block import Block
+
+from timepack import Amplifier, Awgn, IsiChannel, Link, MuxFilter, Transponder, checks
+from timepack.link.simulate import noise_parameters
+from timepack.link.transmission import transponder_parameters
+
+
+class hpa(Block, stream=Amplifier, methods=("set_ibo_db",)):
+    """A high-power amplifier."""
+
+    @classmethod
+    def from_link(cls, link: Link) -> Self:
+        channel = link._need("hpa", "satellite")
+        return cls(channel.ibo_db, channel.amplifier, link._amplifier_power, channel.saleh)
+
+    def set_link(self, link: Link) -> None:
+        self.set_ibo_db(link.channel.ibo_db)
+
+
+class mux_filter(Block, stream=MuxFilter):
+    """An IMUX or OMUX filter."""
+
+    @classmethod
+    def from_link(cls, link: Link, kind: str = "imux") -> Self:
+        channel = vars(link._need("mux_filter", "satellite"))
+        kind = checks.choice("kind", kind, ("imux", "omux"))
+        return cls(link.sample_rate, kind, channel[kind], channel[f"{kind}_bandwidth_hz"])
+
+
+class transponder(Block, stream=Transponder, methods=("set_ibo_db", "obo_db"), status=True):
+    """IMUX, amplifier and OMUX. It publishes `obo_db` on the message port "status"."""
+
+    @classmethod
+    def from_link(cls, link: Link, carrier: int = 0) -> Self:
+        """For the carrier that lies `carrier` spacings above the wanted one."""
+        link._need("transponder", "satellite")
+        carrier = checks.integer("carrier", carrier, link._carriers[0], link._carriers[-1])
+        return cls(**transponder_parameters(link), offset_hz=carrier * link._spacing_hz)
+
+    def set_link(self, link: Link) -> None:
+        self.set_ibo_db(link.channel.ibo_db)
+
+
+class awgn(Block, stream=Awgn, methods=("set_snr_db",)):
+    """Adds noise."""
+
+    @classmethod
+    def from_link(cls, link: Link, snr_db: float | None = None) -> Self:
+        """With the SNR as the link defines it. Eb/N0 is not linear in N0, so set it by link."""
+        return cls(**noise_parameters(link, link._chosen(snr_db)))
+
+    def set_link(self, link: Link) -> None:
+        parameters = noise_parameters(link, link._chosen(None))
+        self._stream._power = parameters["signal_power"]
+        self.set_snr_db(parameters["snr_db"])
+
+
+class isi_channel(Block, stream=IsiChannel, methods=("set_taps",)):
+    """A symbol-rate channel with intersymbol interference."""
+
+    @classmethod
+    def from_link(cls, link: Link) -> Self:
+        return cls(link._need("isi_channel", "isi").taps)
+
+    def set_link(self, link: Link) -> None:
+        self.set_taps(link._need("isi_channel", "isi").taps)

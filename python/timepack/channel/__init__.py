@@ -1,0 +1,1 @@
+"""What happens to the waveform on its way."""

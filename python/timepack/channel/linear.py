@@ -1,0 +1,43 @@
+"""Noise, and a symbol-rate channel with intersymbol interference."""
+
+from numpy.typing import ArrayLike
+
+from timepack import _kernels, checks
+from timepack.fir import FilterBank, Fir
+from timepack.stream import Stream
+
+
+class Awgn(Stream):
+    """Adds seeded complex white Gaussian noise, at an Es/N0 of `snr_db`.
+
+    Es is `signal_power` times the symbol interval, so a sample's noise has the variance
+    signal_power * samples_per_symbol / 10^(snr_db/10). For Psat/(N0 F), leave the power at 1 and
+    give the sample rate over F as `samples_per_symbol`.
+    """
+
+    def __init__(
+        self, snr_db: float, samples_per_symbol: float = 1, signal_power: float = 1, seed: int = 0
+    ) -> None:
+        self._rate = checks.real("samples_per_symbol", samples_per_symbol, 1e-3, 1e6)
+        self._power = checks.real("signal_power", signal_power, 1e-12, 1e12)
+        super().__init__(_kernels.Noise(self._variance(snr_db), checks.seed("seed", seed)))
+
+    def set_snr_db(self, snr_db: float) -> None:
+        self._kernel.set_variance(self._variance(snr_db))
+
+    def _variance(self, snr_db: float) -> float:
+        return self._rate * self._power * 10 ** (-checks.snr_db("snr_db", snr_db) / 10)
+
+
+class IsiChannel(FilterBank):
+    """r_k = sum_i taps[i] x_(k-i), with the taps as given.
+
+    >>> IsiChannel([1, -1])([1, 2, 4]).real.tolist()
+    [1.0, 1.0, 2.0]
+    """
+
+    def __init__(self, taps: ArrayLike) -> None:
+        super().__init__(Fir.scalar(checks.taps("taps", taps)))
+
+    def set_taps(self, taps: ArrayLike) -> None:
+        self._set_fir(Fir.scalar(checks.taps("taps", taps)))

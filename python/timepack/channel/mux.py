@@ -1,0 +1,123 @@
+"""The input and output multiplexer filters of a transponder."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from timepack import checks
+from timepack.fir import Complexes, FilterBank, Fir
+from timepack.tables.curves import FILTER_TABLE, is_path
+from timepack.transmit.pulses import Reals
+
+
+@dataclass(frozen=True)
+class Response:
+    gain: Callable[[Reals], Complexes]  # at each offset in hertz, with `delay_s` taken out
+    delay_s: float  # the group delay at the centre
+
+
+NAMES = ("dvbs2", "flat")
+
+# Chebyshev type II: order, attenuation in dB, and the offset in hertz where that is reached.
+_DVBS2 = {"imux": (7, 34.0, 23e6), "omux": (5, 38.0, 28.6e6)}
+_MAX_TAPS = 16_384
+
+
+class MuxFilter(FilterBank):
+    """An IMUX or OMUX filter, less its group delay at the centre of the band.
+
+    `response` is "dvbs2", "flat", or a table (rows, or a file) of offset in MHz, gain in dB and
+    group delay in ns. `bandwidth_hz` stretches it to that two-sided 3 dB bandwidth.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        kind: str = "imux",
+        response: Any = "dvbs2",
+        bandwidth_hz: float | None = None,
+    ) -> None:
+        super().__init__(mux_fir(sample_rate, kind, response, bandwidth_hz))
+
+
+def mux_fir(sample_rate: float, kind: str, response: Any, bandwidth_hz: float | None) -> Fir:
+    """Taps that follow the analogue response over the middle 90% of the sampled band."""
+    sample_rate = checks.positive("sample_rate", sample_rate)
+    gain = mux_response(kind, response, bandwidth_hz).gain
+    for size in (1 << 12, 1 << 14, 1 << 16):
+        frequency = np.fft.fftfreq(size)
+        # The response jumps where the band wraps round. Bridging that keeps the taps short.
+        edge = np.clip((np.abs(frequency) - 0.45) / 0.05, 0, 1)
+        bridge = edge - np.sin(2 * np.pi * edge) / (2 * np.pi)
+        across = np.mean(gain(np.array([-0.5, 0.5]) * sample_rate))
+        spectrum = (1 - bridge) * gain(frequency * sample_rate) + bridge * across
+        fir = Fir.from_spectrum(spectrum[:, None, None], 1e-7 * np.mean(np.abs(spectrum) ** 2))
+        if len(fir.taps) <= min(size // 2, _MAX_TAPS):
+            real = np.abs(fir.taps.imag).max() < 1e-9 * np.abs(fir.taps).max()
+            return Fir(fir.taps.real + 0j, fir.ahead) if real else fir
+    raise ValueError(
+        f"the {kind} would need over {_MAX_TAPS} taps at a sample rate of {sample_rate:g} Hz: "
+        "lower the sample rate, or widen the filter"
+    )
+
+
+def mux_response(kind: str, response: Any, bandwidth_hz: float | None = None) -> Response:
+    kind = checks.choice("kind", kind, _DVBS2)
+    if not isinstance(response, str) or is_path(response):
+        found, span_hz = _tabulated(FILTER_TABLE.rows(kind, response))
+    elif checks.choice(kind, response, NAMES) == "dvbs2":
+        found, span_hz = _chebyshev(*_DVBS2[kind]), _DVBS2[kind][2]
+    elif bandwidth_hz is None:
+        return Response(lambda hz: np.ones(np.shape(hz), complex), 0)
+    else:
+        raise ValueError(f"a flat {kind} has no bandwidth to set")
+    if bandwidth_hz is None:
+        return found
+    scale = _bandwidth(kind, found, span_hz) / checks.positive("bandwidth_hz", bandwidth_hz)
+    return Response(lambda hz: found.gain(hz * scale), found.delay_s * scale)
+
+
+def _chebyshev(order: int, attenuation_db: float, stop_hz: float) -> Response:
+    """Written out because importing scipy.signal takes longer than simulating a short link."""
+    angles = np.pi * (np.arange(order) + 0.5) / order
+    spread = np.arcsinh(np.sqrt(10 ** (attenuation_db / 10) - 1)) / order
+    inverse_poles = -np.sinh(spread) * np.sin(angles) + 1j * np.cosh(spread) * np.cos(angles)
+    inverse_zeros = 1j * np.cos(angles)
+    delay = -inverse_poles.real.sum()
+
+    def gain(hz: Reals) -> Complexes:
+        s = 1j * hz / stop_hz
+        factors = (1 - s[..., None] * inverse_zeros) / (1 - s[..., None] * inverse_poles)
+        return np.prod(factors, axis=-1) * np.exp(s * delay)
+
+    return Response(gain, delay / (2 * np.pi * stop_hz))
+
+
+def _tabulated(rows: Reals) -> tuple[Response, float]:
+    """The peak gain becomes 0 dB. Beyond the table, the gain and the delay hold."""
+    from scipy.interpolate import PchipInterpolator  # slow to import, and seldom needed
+
+    hz = rows[:, 0] * 1e6
+    gain_db = PchipInterpolator(hz, rows[:, 1] - rows[:, 1].max())
+    delay = PchipInterpolator(hz, rows[:, 2] * 1e-9)
+    turns = delay.antiderivative()
+
+    def gain(at: Reals) -> Complexes:
+        inside = np.clip(at, hz[0], hz[-1])
+        phase = turns(inside) - turns(0) + delay(inside) * (at - inside) - delay(0) * at
+        return 10 ** (gain_db(inside) / 20) * np.exp(-2j * np.pi * phase)
+
+    return Response(gain, float(delay(np.clip(0, hz[0], hz[-1])))), float(np.abs(hz).max())
+
+
+def _bandwidth(kind: str, response: Response, span_hz: float) -> float:
+    hz = np.linspace(-span_hz, span_hz, 40_001)
+    power = np.abs(response.gain(hz)) ** 2
+    passed = np.flatnonzero(power >= power.max() / 2)
+    if passed[0] == 0 or passed[-1] == len(hz) - 1:
+        raise ValueError(
+            f"the {kind} table does not fall by 3 dB on both sides, so it cannot be scaled"
+        )
+    return float(hz[passed[-1] + 1] - hz[passed[0]])

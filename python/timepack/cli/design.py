@@ -1,0 +1,48 @@
+"""print, plot or export the filters of a link, for its first SNR point"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from timepack.cli import common
+from timepack.files import check_writable
+from timepack.receive.design import as_pairs
+from timepack.studies import plots
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_scenario_arguments(parser)
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="save a plot (PNG, SVG or PDF)")
+    parser.add_argument("--export", type=Path, metavar="FILE", help="save the design as JSON")
+
+
+def run(options: argparse.Namespace) -> None:
+    link = common.load_link(options)
+    if options.plot:
+        plots.check_destination(options.plot)
+    if options.export:
+        check_writable(options.export)
+    design = link.design()
+    length, features, phases = design._fir.taps.shape
+    summary = {
+        "snr_db": link.measure.snr_db[0],
+        "receiver": link._receiver_kind,
+        "memory": link._memory,
+        "features": features,
+        "samples_per_symbol": link.samples_per_symbol,
+        "filter_taps": length * phases,
+        "gaussian_rate": design.gaussian_rate,
+    }
+    if options.json:
+        common.print_json(summary | {"target": as_pairs(design.target)})
+    else:
+        common.print_table([summary])
+        print()
+        for lag, tap in enumerate(design.target):
+            name = f"target[{lag}] = "
+            print(name + np.array2string(tap.round(5) + 0, suppress_small=True, prefix=name))
+    if options.export:
+        design.save(options.export)
+    if options.plot:
+        plots.plot_design(options.plot, link, design)

@@ -1,0 +1,62 @@
+"""Matrix FIR filters whose taps reach both ways in time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from timepack import _kernels
+from timepack.stream import Stream
+
+Complexes = NDArray[np.complex128]
+
+
+@dataclass(frozen=True, eq=False)
+class Fir:
+    """y_k = sum_i taps[i] x_(k + ahead - i), with taps of shape (length, outputs, inputs)."""
+
+    taps: Complexes
+    ahead: int = 0
+
+    @classmethod
+    def scalar(cls, taps: NDArray[np.inexact], ahead: int = 0) -> "Fir":
+        return cls(np.asarray(taps, complex)[:, None, None], ahead)
+
+    @classmethod
+    def hermitian(cls, lags: Complexes) -> "Fir":
+        """The two-sided filter with these taps at lags 0, 1, ... and their adjoints before."""
+        return cls(np.concatenate([adjoint(lags[:0:-1]), lags]), len(lags) - 1)
+
+    @classmethod
+    def from_spectrum(cls, spectrum: Complexes, negligible: float) -> "Fir":
+        """The taps of a sampled response, less tails whose energy adds up to `negligible`."""
+        middle = len(spectrum) // 2
+        taps = np.roll(np.fft.ifft(spectrum, axis=0), middle, axis=0)
+        energy = np.sum(np.abs(taps) ** 2, axis=(1, 2))
+        first = min(np.count_nonzero(np.cumsum(energy) <= negligible / 2), middle)
+        after = max(np.count_nonzero(np.cumsum(energy[::-1]) > negligible / 2), middle + 1)
+        return cls(taps[first:after], int(middle - first))
+
+    def spectrum(self, size: int) -> Complexes:
+        """The response at the `size` frequencies of an FFT."""
+        folded = np.zeros((size, *self.taps.shape[1:]), complex)
+        np.add.at(folded, (np.arange(len(self.taps)) - self.ahead) % size, self.taps)
+        return np.fft.fft(folded, axis=0)
+
+
+class FilterBank(Stream):
+    """Runs a `Fir`. Consecutive samples make up the vector x_k."""
+
+    def __init__(self, fir: Fir) -> None:
+        super().__init__(_kernels.FilterBank(_single(fir.taps), fir.ahead))
+
+    def _set_fir(self, fir: Fir) -> None:
+        self._kernel.set_taps(_single(fir.taps), fir.ahead)
+
+
+def adjoint(matrices: Complexes) -> Complexes:
+    return np.swapaxes(matrices, -1, -2).conj()
+
+
+def _single(taps: Complexes) -> NDArray[np.complex64]:
+    return np.ascontiguousarray(taps, np.complex64)

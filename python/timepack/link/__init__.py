@@ -1,0 +1,1 @@
+"""One description of a whole link, its wiring and its measurement."""

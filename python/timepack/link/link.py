@@ -1,0 +1,100 @@
+"""The description of a link that feeds all its blocks."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from timepack import checks
+from timepack.fir import Complexes
+from timepack.link import ebn0
+from timepack.link.predistorter import predistortion_table
+from timepack.link.receivers import Receivers, known_model
+from timepack.link.scenario import Scenario
+from timepack.link.transmission import Transmission
+from timepack.receive import closed_form
+from timepack.receive.design import Design
+from timepack.receive.recipe import Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A link set up for one noise level. N0 is in units of T times the power sent, or Psat."""
+
+    n0: float
+    receivers: Receivers
+
+    @cached_property
+    def design(self) -> Design:
+        return self.receivers.design(self.n0)
+
+
+class Link(Scenario):
+    """A link, described by the tables of a scenario (docs/scenarios.md) and checked when made.
+
+    >>> link = Link(signal={"modulation": "8psk", "tau": 0.75}, receiver={"memory": 2})
+    >>> link.design(snr_db=10).target.shape
+    (3,)
+    """
+
+    def design(self, snr_db: float | None = None) -> Design:
+        """The receiver for an SNR, by default the scenario's first. Training happens only once."""
+        snr_db = self._chosen(snr_db)
+        if self._gaussian:
+            return self._gaussian_design(10 ** (-self._esn0_db(snr_db) / 10))
+        return self._at(snr_db).design
+
+    def predistortion(self, snr_db: float | None = None) -> Complexes:
+        """The table of the predistorter for an SNR, or the plain points if the link has none."""
+        return self._at(self._chosen(snr_db)).receivers.transmission.table
+
+    def _chosen(self, snr_db: float | None) -> float:
+        return self.measure.snr_db[0] if snr_db is None else checks.snr_db("snr_db", snr_db)
+
+    def _at(self, snr_db: float) -> Point:
+        """The last point is kept, since each block of a flowgraph asks for it."""
+        latest = self.__dict__.get("_latest")
+        if latest is None or latest[0] != snr_db:
+            if self._snr_kind == "psat":
+                n0 = 10 ** (-snr_db / 10) / self.time_bandwidth
+                point = Point(n0, self._receivers(n0))
+            else:
+                point = self._at_esn0(self._esn0_db(snr_db))
+            latest = self.__dict__["_latest"] = (snr_db, point)
+        return latest[1]
+
+    def _at_esn0(self, esn0_db: float) -> Point:
+        # Predistortion changes the received power a little, and so the N0 of a given Es/N0.
+        ratio = 10 ** (-esn0_db / 10)
+        receivers = self._receivers(ratio * self._undistorted.power)
+        return Point(ratio * receivers.power, receivers)
+
+    def _esn0_db(self, snr_db: float) -> float:
+        return self._fixed_point(snr_db).esn0_db if self._snr_kind == "ebn0" else snr_db
+
+    def _fixed_point(self, ebn0_db: float) -> ebn0.FixedPoint:
+        found = self.__dict__.setdefault("_fixed_points", {})
+        if ebn0_db not in found:
+            most = math.inf if self._gaussian else math.log2(len(self.constellation))
+            found[ebn0_db] = ebn0.fixed_point(self._trial_air, ebn0_db, most)
+        return found[ebn0_db]
+
+    def _trial_air(self, esn0_db: float) -> float:
+        if self._gaussian:
+            return self._gaussian_design(10 ** (-esn0_db / 10)).gaussian_rate or 0.0
+        point = self._at_esn0(esn0_db)
+        return point.receivers.tuning.air(point.design, point.n0)
+
+    def _gaussian_design(self, n0: float) -> Design:
+        inputs = Inputs(np.eye(1, dtype=complex), split_iq=self.receiver.split_iq)
+        return closed_form.shortening(known_model(self, neighbours=True), n0, self._memory, inputs)
+
+    @cached_property
+    def _undistorted(self) -> Receivers:
+        return Receivers(Transmission(self, self.constellation.points))
+
+    def _receivers(self, n0: float) -> Receivers:
+        if self.signal.predistortion is None:
+            return self._undistorted
+        return Receivers(Transmission(self, predistortion_table(self, n0)))

@@ -1,0 +1,246 @@
+"""A checked scenario, and the quantities that follow from it without any simulation."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from timepack.channel.amplifier import characteristic
+from timepack.channel.mux import mux_fir
+from timepack.files import write_text
+from timepack.fir import Fir
+from timepack.link import scenario_file
+from timepack.link.settings import TABLES, Channel, Measure, Receiver, Signal
+from timepack.receive.metric import MAX_POINTS_WITH_MEMORY, check_trellis
+from timepack.transmit.constellations import Constellation, constellation
+from timepack.transmit.pulses import Pulse, shaping_pulse
+from timepack.transmit.resampling import SAMPLES_PER_SYMBOL_RANGE
+from timepack.transmit.shaper import refuse_aliasing
+from timepack.transmit.symbols import check_table_size
+
+
+@dataclass(frozen=True, init=False)
+class Scenario:
+    signal: Signal
+    channel: Channel
+    receiver: Receiver
+    measure: Measure
+
+    def __init__(self, **tables: Any) -> None:
+        scenario_file.check_tables(tables)
+        for entry in fields(self):
+            object.__setattr__(self, entry.name, TABLES[entry.name].of(tables.get(entry.name, {})))
+
+        for entry in fields(self):
+            getattr(self, entry.name).refuse_unused(self.channel.kind)
+        self._check_channel()
+        self._check_receiver()
+
+    @classmethod
+    def load(
+        cls, scenario: str | os.PathLike[str], changes: Mapping[str, Any] | None = None
+    ) -> Self:
+        """From a TOML file or the name of a built-in scenario, with changes as for `replace`."""
+        return cls(
+            **scenario_file.with_changes(scenario_file.read_scenario(scenario), changes or {})
+        )
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with changes such as {"signal.tau": 0.8}. None restores a key's default."""
+        return type(self)(**scenario_file.with_changes(self._tables(), changes))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a scenario file that needs no other."""
+        write_text(Path(path), scenario_file.to_toml(self._tables()))
+
+    @cached_property
+    def constellation(self) -> Constellation:
+        if self._gaussian:
+            raise ValueError('signal.modulation = "gaussian" has a closed-form rate but no symbols')
+        return constellation(self.signal.modulation, self.signal.ring_ratios)
+
+    @property
+    def symbol_rate(self) -> float:
+        """1/T in baud."""
+        return self.signal.reference_baud / self.signal.tau
+
+    @cached_property
+    def samples_per_symbol(self) -> float:
+        if self.channel.kind == "isi":
+            return 1
+        # An amplifier spreads the spectrum over several times the pulse's band.
+        least = max(8, 4 * self._pulse.bandwidth) if self._satellite else 2
+        return self.signal.samples_per_symbol or math.ceil(max(least, self._occupied) - 1e-9)
+
+    @property
+    def sample_rate(self) -> float:
+        """In hertz."""
+        return self.samples_per_symbol * self.symbol_rate
+
+    @property
+    def time_bandwidth(self) -> float:
+        """F T, the carrier spacing over the symbol rate. It is 1 on an `isi` channel."""
+        if self._satellite:
+            return self.signal.nu * self.signal.reference_spacing_hz / self.symbol_rate
+        if self.channel.kind == "isi":
+            return 1.0
+        return self.signal.nu * self._pulse.bandwidth / self.signal.widen
+
+    @property
+    def feature_count(self) -> int:
+        """K, the number of complex values that the shortener gives for each symbol."""
+        kind = self._receiver_kind
+        if self.receiver.split_iq or kind == "shortening" or not self._learns:
+            return 1
+        if kind in ("volterra", "truncation"):
+            return min((self.receiver.order + 1) // 2, int(self.constellation.rings.max()) + 1)
+        return self.constellation.features().shape[1]
+
+    def _tables(self) -> scenario_file.Tables:
+        return {entry.name: getattr(self, entry.name).changed() for entry in fields(self)}
+
+    def _need(self, user: str, *kinds: str) -> Channel:
+        if self.channel.kind not in kinds:
+            wanted = " or ".join(kinds)
+            raise ValueError(f"{user} needs channel.kind = {wanted}, not {self.channel.kind}")
+        return self.channel
+
+    @property
+    def _spacing_hz(self) -> float:
+        return self.time_bandwidth * self.symbol_rate
+
+    @property
+    def _gaussian(self) -> bool:
+        return bool(self.signal.modulation == "gaussian")
+
+    @property
+    def _satellite(self) -> bool:
+        return self.channel.kind == "satellite"
+
+    @property
+    def _receiver_kind(self) -> str:
+        return self.receiver.kind or ("adaptive" if self._satellite else "shortening")
+
+    @property
+    def _learns(self) -> bool:
+        """Whether the receiver is designed from training data."""
+        return self._satellite or self._receiver_kind not in ("shortening", "truncation")
+
+    @property
+    def _memory(self) -> int:
+        if self.receiver.memory is not None:
+            return self.receiver.memory
+        large = not self._gaussian and len(self.constellation) > MAX_POINTS_WITH_MEMORY
+        return 0 if large or self._receiver_kind == "memoryless" else 1
+
+    @property
+    def _snr_kind(self) -> str:
+        return self.measure.snr_kind or ("psat" if self._satellite else "esn0")
+
+    @cached_property
+    def _pulse(self) -> Pulse:
+        signal = self.signal
+        return shaping_pulse(
+            signal.pulse, signal.rolloff, signal.tau, signal.widen, signal.taps_per_symbol
+        )
+
+    @property
+    def _carriers(self) -> range:
+        """The carriers' offsets in spacings F. The wanted one is 0."""
+        first = -((self.signal.carriers - 1) // 2)
+        return range(first, first + self.signal.carriers)
+
+    @property
+    def _occupied(self) -> float:
+        """The width of a centred band that holds every carrier, in symbol rates."""
+        return 2 * self._carriers[-1] * self.time_bandwidth + self._pulse.bandwidth
+
+    @cached_property
+    def _filters(self) -> tuple[Fir, Fir]:
+        channel = self.channel
+        return (
+            mux_fir(self.sample_rate, "imux", channel.imux, channel.imux_bandwidth_hz),
+            mux_fir(self.sample_rate, "omux", channel.omux, channel.omux_bandwidth_hz),
+        )
+
+    @cached_property
+    def _amplifier_power(self) -> float:
+        """The mean power of the wanted carrier alone, after the IMUX."""
+        through = np.convolve(
+            self._pulse.sampled(self.samples_per_symbol), self._filters[0].taps.ravel()
+        )
+        return float(np.sum(np.abs(through) ** 2) / self.samples_per_symbol)
+
+    def _check_channel(self) -> None:
+        signal, channel = self.signal, self.channel
+        if self._snr_kind == "psat" and not self._satellite:
+            raise ValueError(
+                f'measure.snr_kind = "psat" needs channel.kind = satellite, not {channel.kind}'
+            )
+        if channel.kind == "isi":
+            if channel.taps is None:
+                raise ValueError(
+                    'channel.kind = "isi" needs channel.taps, such as [0.5, "0.3-0.5j"]'
+                )
+            return
+        if isinstance(signal.pulse, str) == (signal.taps_per_symbol is not None):
+            raise ValueError("signal.taps_per_symbol goes with a list of taps in signal.pulse")
+
+        unfiltered = not self._satellite or channel.imux == channel.omux == "flat"
+        if signal.carriers == 1 and signal.nu < 1:
+            raise ValueError(
+                f"signal.nu must be at least 1 for a lone carrier, not {signal.nu:g}: with no "
+                "neighbour to overlap, the gain would not be real; raise signal.carriers"
+            )
+        if (
+            signal.carriers == 1
+            and unfiltered
+            and self._pulse.bandwidth > self.time_bandwidth + 1e-9
+        ):
+            most = signal.widen * self.time_bandwidth / self._pulse.bandwidth
+            raise ValueError(
+                f"signal.widen must be at most {most:.4g} for a lone carrier at signal.nu = "
+                f"{signal.nu:g}, not {signal.widen:g}: the pulse would spill out of the band that "
+                "it is charged for; raise signal.nu or signal.carriers"
+            )
+        if self._occupied > SAMPLES_PER_SYMBOL_RANGE[1]:
+            raise ValueError(
+                f"the carriers span {self._occupied:.0f} symbol rates, over the limit of "
+                f"{SAMPLES_PER_SYMBOL_RANGE[1]:g}: lower signal.reference_spacing_hz "
+                "or signal.carriers"
+            )
+        refuse_aliasing(
+            "signal.samples_per_symbol", self.samples_per_symbol, self._occupied, self.symbol_rate
+        )
+        if self._satellite:
+            characteristic(channel.amplifier, channel.saleh)
+            _ = self._filters
+
+    def _check_receiver(self) -> None:
+        kind = self._receiver_kind
+        if self._gaussian:
+            if self._satellite or kind != "shortening" or self.signal.ring_ratios:
+                raise ValueError(
+                    'signal.modulation = "gaussian" needs receiver.kind = shortening on a linear '
+                    "channel (awgn or isi), and has no ring_ratios"
+                )
+            return
+        if self.receiver.order % 2 == 0:
+            raise ValueError(f"receiver.order must be odd, not {self.receiver.order}")
+        if kind == "memoryless" and (self._memory or self.channel.kind == "isi"):
+            raise ValueError(
+                'receiver.kind = "memoryless" needs receiver.memory = 0 and a pulse to match; '
+                'on an isi channel use "truncation" with receiver.memory = 0'
+            )
+        points = self.constellation
+        try:
+            check_trellis(points, self._memory, self.receiver.split_iq)
+        except ValueError as error:
+            raise ValueError(f"receiver.{error}") from None
+        if self.signal.predistortion is not None:
+            check_table_size("signal.predistortion", len(points), self.signal.predistortion)

@@ -1,0 +1,114 @@
+"""Scenarios as TOML."""
+
+import json
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from timepack import checks
+from timepack.files import read_text
+from timepack.link.settings import TABLES
+from timepack.tables.curves import is_path
+
+Tables = dict[str, dict[str, Any]]
+
+VERSION = 1
+_BUILT_IN = Path(__file__).parents[1] / "scenarios"
+
+
+def built_in() -> list[str]:
+    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+
+
+def read_scenario(scenario: str | os.PathLike[str]) -> Tables:
+    """The tables of a file or of a built-in scenario, with lower-case keys and full paths."""
+    path, name = Path(scenario), str(scenario).lower()
+    if not path.exists() or path.is_dir():
+        if name not in built_in():
+            raise ValueError(
+                f"{scenario} is neither a file nor a built-in scenario"
+                f"{checks.suggestion(name, built_in())}; those are {', '.join(built_in())}"
+            )
+        path = _BUILT_IN / f"{name}.toml"
+    try:
+        tables = _lower_keys(tomllib.loads(read_text(path).replace("\u00a0", " ")))
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"{path} is not valid TOML: {error}") from None
+    checks.version(tables.pop("version", VERSION), VERSION)
+
+    check_tables(tables)
+    for table, keys in tables.items():
+        if not isinstance(keys, dict):
+            raise ValueError(f"{table} must be a table, written [{table}]")
+        for entry in fields(TABLES[table]):
+            value = keys.get(entry.name)
+            if entry.metadata["path"] and isinstance(value, str) and is_path(value):
+                keys[entry.name] = str(path.parent / Path(value).expanduser())
+    return tables
+
+
+def with_changes(tables: Tables, changes: Mapping[str, Any]) -> Tables:
+    """Applies changes such as {"signal.tau": 0.8}. None restores a key's default."""
+    merged = {table: dict(keys) for table, keys in tables.items()}
+    for name, value in changes.items():
+        table, dot, key = name.strip().lower().partition(".")
+        if not dot:
+            raise ValueError(f"{name} must be written table.key{_home_of(table)}")
+        check_tables([table])
+        if value is None:
+            merged.get(table, {}).pop(key, None)
+        else:
+            merged.setdefault(table, {})[key] = value
+    return merged
+
+
+def check_tables(names: Iterable[str]) -> None:
+    for name in names:
+        if name not in TABLES:
+            hint = _home_of(name) or checks.suggestion(name, TABLES)
+            raise ValueError(f"unknown table {name}{hint}; a scenario has {', '.join(TABLES)}")
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value. A bare word is a string, and numbers with commas between them are a list."""
+    for form in (text, f"[{text}]"):
+        try:
+            return tomllib.loads(f"value = {form}")["value"] if text.strip() else None
+        except tomllib.TOMLDecodeError:
+            pass
+    try:
+        return float(text)  # such as .5
+    except ValueError:
+        return text.strip()
+
+
+def to_toml(tables: Tables) -> str:
+    lines = [f"version = {VERSION}"]
+    for table, keys in tables.items():
+        lines += ["", f"[{table}]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(str(value).strip("()") if isinstance(value, complex) else value)
+
+
+def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        if key.lower() in lowered:
+            raise ValueError(f"{key.lower()} is given twice, in different letter cases")
+        lowered[key.lower()] = _lower_keys(value) if isinstance(value, dict) else value
+    return lowered
+
+
+def _home_of(key: str) -> str:
+    homes = [
+        name for name, table in TABLES.items() if key in (entry.name for entry in fields(table))
+    ]
+    return f" (did you mean {' or '.join(f'{home}.{key}' for home in homes)}?)" if homes else ""

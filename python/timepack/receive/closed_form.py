@@ -1,0 +1,128 @@
+"""Receivers for a known linear channel."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from timepack import checks
+from timepack.fir import Complexes, Fir, adjoint
+from timepack.receive.design import Design
+from timepack.receive.front_end import FrontEnd
+from timepack.receive.metric import MAX_FEATURES
+from timepack.receive.recipe import TAIL_NOISE, Inputs, shortener
+from timepack.transmit.constellations import constellation as as_constellation
+from timepack.transmit.pulses import Pulse
+
+MAX_DESIGN_MEMORY = 256
+_LARGEST_GRID = 1 << 15
+
+
+class Model(Protocol):
+    """A linear channel from the features to the output of a front end."""
+
+    @property
+    def front_end(self) -> FrontEnd: ...
+
+    @property
+    def response(self) -> Fir: ...
+
+    def spectra(self, size: int, n0: float) -> tuple[Complexes, Complexes]:
+        """G(w)/N0, and the filter that gives the matched-filter output over N0, on an FFT grid."""
+
+
+@dataclass(frozen=True, eq=False)
+class SampledModel:
+    """The Forney model: white noise, and symbols of unit power through each of `neighbours`."""
+
+    response: Fir
+    front_end: FrontEnd
+    noise_gain: float = 1.0
+    neighbours: tuple[Fir, ...] = ()
+
+    def spectra(self, size: int, n0: float) -> tuple[Complexes, Complexes]:
+        H = self.response.spectrum(size)
+        noise = n0 * self.noise_gain
+        if not self.neighbours:
+            return adjoint(H) @ H / noise, adjoint(H) / noise
+        others = np.concatenate([fir.spectrum(size) for fir in self.neighbours], axis=2)
+        matched = adjoint(np.linalg.solve(others @ adjoint(others) + noise * np.eye(H.shape[1]), H))
+        return matched @ H, matched
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedModel:
+    """The Ungerboeck model: the front end is matched to the pulse, and the response is g_i."""
+
+    response: Fir
+    front_end: FrontEnd
+
+    @classmethod
+    def of(cls, pulse: Pulse, samples_per_symbol: float) -> "MatchedModel":
+        g = pulse.autocorrelation().sampled(1)
+        return cls(Fir.scalar(g, len(g) // 2), FrontEnd(pulse, samples_per_symbol))
+
+    def spectra(self, size: int, n0: float) -> tuple[Complexes, Complexes]:
+        G = np.maximum(self.response.spectrum(size).real, 0) + 0j
+        return G / n0, np.full_like(G, 1 / n0)
+
+
+def shorten(
+    taps: ArrayLike, n0: float, memory: int, constellation: Any = None, split_iq: bool = False
+) -> Design:
+    """The best shortener of memory L for r_k = sum_i taps[i] x_(k-i) + noise of variance n0.
+
+    Taps are numbers, or matrices from K inputs to several outputs. A real `constellation` gets
+    the design for real inputs. `split_iq` keeps the target real, for a detector on each rail.
+
+    >>> shorten([0.5, 0.5, -0.5, -0.5j], n0=0.1, memory=1).target.round(3).tolist()
+    [(5.944+0j), (-1.127+0.263j)]
+    """
+    h = checks.taps("taps", taps, dimensions=(1, 3))
+    response = Fir.scalar(h) if h.ndim == 1 else Fir(h)
+    _, outputs, K = response.taps.shape
+    checks.integer("the width of a tap", max(outputs, K), 1, MAX_FEATURES)
+    checks.integer("the number of taps", len(h), 1, _LARGEST_GRID // 4)
+    energy = float(np.sum(np.abs(h) ** 2))
+    n0 = checks.real("n0", n0, 1e-11 * energy, 1e8 * energy)
+    memory = checks.integer("memory", memory, 0, MAX_DESIGN_MEMORY)
+    real = constellation is not None and as_constellation(constellation).is_real
+    inputs = Inputs(np.eye(K, dtype=complex), real, checks.flag("split_iq", split_iq))
+    return shortening(SampledModel(response, FrontEnd(None, outputs, outputs)), n0, memory, inputs)
+
+
+def shortening(model: Model, n0: float, memory: int, inputs: Inputs) -> Design:
+    """Refines the frequency grid until the MMSE estimator has died out well within it."""
+    size = _first_grid(model, memory)
+    while True:
+        G, matched = model.spectra(size, n0)
+        if inputs.real:  # Re(g_i) at N0/2
+            G, matched = G + np.roll(G[::-1], 1, axis=0).conj(), 2 * matched
+        B = np.linalg.inv(np.linalg.inv(inputs.V) + G)
+        lags = np.fft.ifft(B, axis=0)
+        settled = np.abs(lags[size // 3 : size // 2]).max() <= 1e-7 * np.abs(lags[0]).max()
+        if settled or size >= _LARGEST_GRID:
+            power = _sample_power(model, n0)
+            return shortener(B @ matched, lags[: memory + 1], inputs, model.front_end, power)
+        size *= 2
+
+
+def truncation(model: Model, n0: float, memory: int, inputs: Inputs) -> Design:
+    """The matched filter, and a detector that ignores interference beyond its memory."""
+    G, matched = model.spectra(_first_grid(model, memory), n0)
+    target = np.fft.ifft(G, axis=0)[: memory + 1]
+    if inputs.real or inputs.split_iq:
+        target = target.real + 0j
+    negligible = TAIL_NOISE * np.abs(np.diag(target[0])).min() / _sample_power(model, n0)
+    return Design(target, None, Fir.from_spectrum(matched, negligible), model.front_end)
+
+
+def _first_grid(model: Model, memory: int) -> int:
+    return 1 << math.ceil(math.log2(max(4 * (len(model.response.taps) + memory), 256)))
+
+
+def _sample_power(model: Model, n0: float) -> float:
+    taps = model.response.taps
+    return float(np.sum(np.abs(taps) ** 2) / taps.shape[1] + n0 * model.front_end.phases)

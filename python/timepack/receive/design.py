@@ -1,0 +1,129 @@
+"""A channel shortener: its description, its file format and its streaming form."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from timepack import checks
+from timepack.files import read_text, write_text
+from timepack.fir import Complexes, FilterBank, Fir
+from timepack.receive.front_end import FrontEnd
+from timepack.stream import Stream, chain
+from timepack.transmit.pulses import Pulse
+
+_FORMAT, _VERSION = "timepack-design", 1
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A filter that gives z, and the target that the detector pairs with it.
+
+    `target` holds G^r_0 to G^r_L: numbers, or matrices when symbols have several features.
+    `gaussian_rate` is what Gaussian symbols would achieve in bits, or None if it is not known.
+    """
+
+    target: Complexes
+    gaussian_rate: float | None
+    _fir: Fir
+    _front_end: FrontEnd
+
+    def __post_init__(self) -> None:
+        if self.target.shape[1:] == (1, 1):
+            object.__setattr__(self, "target", self.target[:, 0, 0])
+
+    def __repr__(self) -> str:
+        return f"Design(memory={len(self.target) - 1}, gaussian_rate={self.gaussian_rate})"
+
+    def filter(self, received: ArrayLike) -> NDArray[np.complex64]:
+        """z for a whole signal, with shape (symbols,) or (symbols, K)."""
+        return ChannelShortener(self)(received)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes JSON, in the format of docs/scenarios.md."""
+        front, pulse = self._front_end, self._front_end.response
+        stored = {
+            "format": _FORMAT,
+            "version": _VERSION,
+            "gaussian_rate": self.gaussian_rate,
+            "target": as_pairs(self.target),
+            "filter": {"ahead": self._fir.ahead, "taps": as_pairs(self._fir.taps)},
+            "front_end": {
+                "samples_per_symbol": front.samples_per_symbol,
+                "phases": front.phases,
+                "response": pulse and {**vars(pulse), "samples": pulse.samples.tolist()},
+            },
+        }
+        write_text(Path(path), json.dumps(stored) + "\n")
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Design":
+        text = read_text(Path(path))
+        try:
+            return _from_stored(json.loads(text))
+        except KeyError as error:
+            raise ValueError(f"{path} is not a whole design: it has no {error}") from None
+        except (ValueError, TypeError, IndexError) as error:
+            raise ValueError(f"{path} is not a valid design: {error}") from None
+
+
+class ChannelShortener(Stream):
+    """Matched filter, decimation and shortening filter: samples in, z out, one for each symbol."""
+
+    def __init__(self, design: Design) -> None:
+        self._front_end = _checked(design)._front_end
+        self._bank = FilterBank(design._fir)
+        first = self._front_end.stream()
+        super().__init__(chain(first, self._bank) if first else self._bank._kernel)
+
+    def set_design(self, design: Design) -> None:
+        """Changes to a design for the same waveform and features, such as one for another SNR."""
+        if not _checked(design)._front_end.same_as(self._front_end):
+            raise ValueError(
+                "a new design must keep the pulse, the sample rate and the receiver kind"
+            )
+        self._bank._set_fir(design._fir)
+
+
+def _checked(design: Any) -> Design:
+    if not isinstance(design, Design):
+        raise ValueError(
+            f"design must come from shorten(), train() or Link.design(), "
+            f"not be a {type(design).__name__}"
+        )
+    return design
+
+
+def as_pairs(values: Complexes) -> Any:
+    return np.stack([values.real, values.imag], axis=-1).tolist()
+
+
+def _from_pairs(name: str, pairs: Any, dimensions: tuple[int, ...]) -> Complexes:
+    return checks.complex_array(name, np.array(pairs, float) @ [1, 1j], dimensions, most=1 << 22)
+
+
+def _from_stored(stored: Any) -> Design:
+    if stored["format"] != _FORMAT:
+        raise ValueError(f"its format is {stored['format']!r}, not {_FORMAT!r}")
+    checks.version(stored["version"], _VERSION)
+    front, pulse = stored["front_end"], stored["front_end"]["response"]
+    if pulse is not None:
+        samples = checks.complex_array("samples", pulse["samples"], most=1 << 22).real
+        pulse = Pulse(
+            samples, *(checks.positive(key, pulse[key]) for key in ("density", "bandwidth"))
+        )
+    taps = _from_pairs("taps", stored["filter"]["taps"], (3,))
+    return Design(
+        _from_pairs("target", stored["target"], (1, 3)),
+        stored["gaussian_rate"],
+        Fir(taps, checks.integer("ahead", stored["filter"]["ahead"], 0, len(taps) - 1)),
+        FrontEnd(
+            pulse,
+            checks.positive("samples_per_symbol", front["samples_per_symbol"]),
+            checks.integer("phases", front["phases"], taps.shape[2], taps.shape[2]),
+        ),
+    )

@@ -1,0 +1,85 @@
+"""The meter of the achievable information rate (AIR)."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from timepack import _kernels, checks
+from timepack.receive.metric import make_rails
+from timepack.stream import Stream
+from timepack.transmit.constellations import constellation as as_constellation
+
+_UNLIMITED = 2**62
+
+
+class AirMeter(Stream):
+    """Measures the rate that a detector with this target achieves. Its inputs are z and the labels.
+
+    With no target the link is taken as memoryless: z is the received symbols, and the meter fits
+    their gain, phase and noise itself. It writes the rate once in every `interval` symbols and at
+    the end: over all symbols so far or, if not `cumulative`, over that interval. It measures
+    `symbols` symbols, or all, after the first `skip`. `time_bandwidth` is F T.
+
+    >>> meter = AirMeter("qpsk")
+    >>> _ = meter([1, 1j, -1, -1j], [0, 2, 3, 1])
+    >>> round(meter.air(), 3)
+    2.0
+    """
+
+    def __init__(
+        self,
+        constellation: Any,
+        target: ArrayLike | None = None,
+        *,
+        time_bandwidth: float = 1.0,
+        interval: int = 10_000,
+        cumulative: bool = True,
+        skip: int = 0,
+        symbols: int | None = None,
+        split_iq: bool = False,
+        features: ArrayLike | None = None,
+    ) -> None:
+        self._constellation = as_constellation(constellation)
+        self._fitted = target is None
+        self._split_iq, self._features = split_iq and not self._fitted, features
+        kernel = _kernels.AirMeter(
+            make_rails(
+                self._constellation, [1] if target is None else target, self._split_iq, features
+            ),
+            checks.integer("interval", interval, 1, 10**15),
+            checks.flag("cumulative", cumulative),
+            checks.integer("skip", skip, 0, 10**15),
+            _UNLIMITED if symbols is None else checks.integer("symbols", symbols, 1, 10**15),
+            checks.positive("time_bandwidth", time_bandwidth),
+            list(self._constellation.points) if self._fitted else [],
+        )
+        super().__init__(kernel)
+
+    def air(self) -> float:
+        """In bits a symbol."""
+        return float(self._kernel.readings()["air"])
+
+    def air_stderr(self) -> float:
+        """The standard error of `air`, allowing for the memory of the link."""
+        return float(self._kernel.readings()["air_stderr"])
+
+    def ase(self) -> float:
+        """The spectral efficiency air/(F T), in bit/s/Hz."""
+        return float(self._kernel.readings()["ase"])
+
+    def symbols(self) -> int:
+        """How many symbols the reading covers."""
+        return int(self._kernel.readings()["symbols"])
+
+    def clear(self) -> None:
+        """Starts the average afresh."""
+        self._kernel.clear()
+
+    def set_target(self, target: ArrayLike) -> None:
+        """Goes on with a target of the same shape, and starts the average afresh."""
+        if self._fitted:
+            raise ValueError("this meter was made without a target, and fits its own")
+        self._kernel.set_rails(
+            make_rails(self._constellation, target, self._split_iq, self._features)
+        )
+        self.clear()

@@ -1,0 +1,1 @@
+"""Questions that take many links to answer."""

@@ -1,0 +1,47 @@
+"""A continuous-time response as a streaming filter between two rates."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from timepack import _kernels
+from timepack.stream import Stream
+from timepack.transmit.pulses import Pulse
+
+SAMPLES_PER_SYMBOL_RANGE = (0.1, 1024.0)
+_MAX_TABLE = 1 << 22
+
+
+def interpolator(pulse: Pulse, samples_per_symbol: float) -> Stream:
+    """Symbols to samples of sum_k x_k p(t - k). N symbols give ceil(N samples_per_symbol)."""
+    return _resampler(pulse, 1, samples_per_symbol, gain=1, end_margin=0)
+
+
+def sampler(pulse: Pulse, samples_per_symbol: float, phases: int) -> Stream:
+    """Samples to the output of the filter matched to the pulse, `phases` times a symbol."""
+    matched = Pulse(pulse.samples[::-1], pulse.density, pulse.bandwidth)
+    # Rounding a stream up to whole samples must not add a symbol at its end.
+    margin = min(1, samples_per_symbol) * (1 - 1e-6)
+    return _resampler(matched, samples_per_symbol, phases, 1 / samples_per_symbol, margin)
+
+
+def _resampler(
+    pulse: Pulse, rate_in: float, rate_out: float, gain: float, end_margin: float
+) -> Stream:
+    reach = math.ceil(pulse.reach * rate_in)
+    # Between these rows, linear interpolation is 80 dB down at the edge of the band.
+    rows = max(math.ceil(110 * pulse.bandwidth / rate_in), 2)
+    step = Fraction(rate_in / rate_out).limit_denominator(max(rows, 256))
+    exact = math.isclose(step, rate_in / rate_out, rel_tol=1e-15)
+    if exact:
+        rows = step.denominator
+    if (rows + 1) * 2 * reach > _MAX_TABLE:
+        raise ValueError(f"the pulse is too long: {2 * reach} taps at each of {rows} phases")
+
+    lags = np.arange(reach, -reach - 1, -1)
+    table = gain * pulse((np.arange(rows + 1)[:, None] / rows + lags) / rate_in)
+    used = np.flatnonzero((np.abs(table).max(axis=0) > 1e-9 * np.abs(table).max()) | (lags == 0))
+    table = np.ascontiguousarray(table[:, used[0] : used[-1] + 1], np.float32)
+    ratio = (step.numerator, step.denominator) if exact else (rate_in, rate_out)
+    return Stream(_kernels.Resampler(table, -lags[used[-1]], not exact, *ratio, end_margin))

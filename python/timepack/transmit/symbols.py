@@ -1,0 +1,45 @@
+"""Random labels, and their mapping to symbols."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from timepack import _kernels, checks
+from timepack.stream import Source, Stream
+from timepack.transmit.constellations import MAX_POINTS
+
+MAX_TABLE_ENTRIES = 1 << 20
+
+
+class LabelSource(Source):
+    """`count` seeded labels, uniform over `size` values."""
+
+    def __init__(self, size: int, seed: int, count: int) -> None:
+        super().__init__(_kernels.LabelSource(size, seed, count))
+
+
+class Predistorter(Stream):
+    """Looks each symbol up in a table with an axis for each of 2 Lp + 1 labels, the oldest first.
+
+    `Link.predistortion` trains such a table. A plain list of points makes an ordinary mapper.
+    """
+
+    def __init__(self, table: ArrayLike) -> None:
+        points = checks.complex_array("table", table, (1, 3, 5), MAX_TABLE_ENTRIES)
+        if len(set(points.shape)) > 1 or not 2 <= len(points) <= MAX_POINTS:
+            raise ValueError(
+                f"table must have the same length, from 2 to {MAX_POINTS}, on every axis, "
+                f"not {points.shape}"
+            )
+        entries = np.ascontiguousarray(points, np.complex64).ravel()
+        super().__init__(_kernels.Mapper(entries, len(points), points.ndim // 2))
+
+
+def check_table_size(name: str, size: int, reach: int) -> None:
+    most = int((math.log(MAX_TABLE_ENTRIES + 0.5, size) - 1) // 2)
+    if reach > most:
+        raise ValueError(
+            f"{name} must be from 0 to {most} for {size} points, not {reach}: "
+            f"its table is limited to {MAX_TABLE_ENTRIES} entries"
+        )

@@ -1,0 +1,154 @@
+"""Builds flowgraphs with Companion's own generator, and runs them."""
+
+import importlib.util
+from pathlib import Path
+
+import pytest
+from gnuradio import gr, timepack
+from gnuradio.grc.core.platform import Platform
+
+from timepack import simulate
+
+BLOCK_FILES = Path(timepack.__file__).parent / "grc"
+IDS = sorted(path.name.removesuffix(".block.yml") for path in BLOCK_FILES.glob("*.block.yml"))
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            "gnuradio.grc.core.Constants.CACHE_FILE",
+            str(tmp_path_factory.mktemp("grc") / "cache.json"),
+        )
+        found = Platform(
+            name="GNU Radio Companion",
+            prefs=gr.prefs(),
+            version=gr.version(),
+            version_parts=("3", "10", "0"),
+        )
+        found.build_library([str(Path(gr.prefix(), "share/gnuradio/grc/blocks")), str(BLOCK_FILES)])
+    return found
+
+
+class Canvas:
+    def __init__(self, platform):
+        self.platform, self.graph = platform, platform.make_flow_graph()
+        options = {"id": "generated", "generate_options": "no_gui", "run_options": "run"}
+        for key, value in options.items():
+            self.graph.options_block.params[key].set_value(value)
+
+    def add(self, key, name=None, **parameters):
+        block = self.graph.new_block(key)
+        for parameter, value in {
+            "id": name or f"block_{len(self.graph.blocks)}",
+            **parameters,
+        }.items():
+            block.params[parameter].set_value(str(value))
+        self.graph.rewrite()
+        return block
+
+    def terminate(self, block, count=2000):
+        """Feeds every stream input with zeros, and drains the output."""
+        for port in block.active_sinks:
+            form = {"type": port.dtype, "vlen": port.vlen}
+            zeros, head = (
+                self.add("blocks_null_source", **form),
+                self.add("blocks_head", num_items=count, **form),
+            )
+            self.graph.connect(zeros.sources[0], head.sinks[0])
+            self.graph.connect(head.sources[0], port)
+        port = block.sources[0]
+        self.graph.connect(
+            port, self.add("blocks_null_sink", type=port.dtype, vlen=port.vlen).sinks[0]
+        )
+
+    def errors(self):
+        self.graph.rewrite()
+        self.graph.validate()
+        return self.graph.get_error_messages()
+
+    def build(self, folder):
+        assert self.errors() == []
+        generator = self.platform.Generator(self.graph, str(folder))
+        generator.write()
+        spec = importlib.util.spec_from_file_location("generated", generator.file_path)
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return module.generated()
+
+
+def test_every_block_has_a_file():
+    blocks = [name for name in timepack.__all__ if hasattr(getattr(timepack, name), "from_link")]
+    assert sorted(f"timepack_{name}" for name in [*blocks, "link"]) == IDS
+
+
+@pytest.mark.parametrize("source", ["parameters", "link"])
+@pytest.mark.parametrize("key", [key for key in IDS if key != "timepack_link"])
+def test_defaults_compile_and_run(platform, tmp_path, key, source):
+    canvas = Canvas(platform)
+    if key == "timepack_isi_channel":
+        canvas.add("timepack_link", "link", channel="isi")
+    elif source == "link":
+        canvas.add("timepack_link", "link", channel="satellite", modulation='"16apsk"', carriers=3)
+    canvas.terminate(
+        canvas.add(key, "tested", source=source, link="link" if source == "link" else None), 200_000
+    )
+    top = canvas.build(tmp_path)
+    top.run()
+    assert top.tested.error() == ""
+    assert top.tested.nitems_written(0) > 0
+
+
+@pytest.mark.parametrize(
+    ("key", "parameters"),
+    [
+        ("timepack_pulse_shaper", {"samples_per_symbol": 1}),
+        ("timepack_bcjr_detector", {"target": "[1] * 20"}),
+        ("timepack_awgn", {"source": "link"}),
+    ],
+)
+def test_the_editor_catches_bad_values(platform, key, parameters):
+    canvas = Canvas(platform)
+    canvas.terminate(canvas.add(key, **parameters))
+    assert "Assertion" in "".join(canvas.errors())
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"channel": "satellite", "tau": "tau", "snr_db": "snr_db"},
+        {"source": "file", "scenario": "nyquist", "changes": '{"measure.snr_db": snr_db}'},
+    ],
+)
+def test_a_chain_follows_its_link(platform, tmp_path, settings):
+    canvas = Canvas(platform)
+    canvas.add("variable", "tau", value=0.75)
+    canvas.add("variable", "snr_db", value=0)
+    canvas.add("timepack_link", "link", **settings)
+    labels = canvas.add(
+        "analog_random_source_x",
+        type="byte",
+        max="len(link.constellation)",
+        num_samps=50_000,
+        repeat=False,
+    )
+    names = [
+        "predistorter",
+        "pulse_shaper",
+        "transponder",
+        "awgn",
+        "channel_shortener",
+        "air_meter",
+    ]
+    chain = [
+        labels,
+        *(canvas.add(f"timepack_{name}", name, source="link", link="link") for name in names),
+    ]
+    for before, after in zip(chain, chain[1:], strict=False):
+        canvas.graph.connect(before.sources[0], after.sinks[0])
+    canvas.graph.connect(labels.sources[0], chain[-1].sinks[1])
+    top = canvas.build(tmp_path)
+    top.set_snr_db(6)
+    top.run()
+    assert top.link.measure.snr_db == (6,)
+    assert top.air_meter.air() == pytest.approx(simulate(top.link)[0]["air"], abs=0.04)
