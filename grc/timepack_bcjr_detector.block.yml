@@ -64,7 +64,7 @@ inputs:
 - label: priors
   domain: stream
   dtype: float
-  multiplicity: ${ int(priors) }
+  hide: ${ not priors }
 
 outputs:
 - domain: stream

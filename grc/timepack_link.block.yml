@@ -131,7 +131,7 @@ templates:
         if 'satellite' in channel:
             path.update(amplifier=amplifier, ibo_db=ibo_db)
         # Quoted keys, because Companion would rewrite a keyword that shares a variable's name.
-        table = lambda keys: '{%s}' % ', '.join('"%s": %s' % pair for pair in keys.items())
+        table = lambda keys: '{%s}' % ', '.join(map('"%s": %s'.__mod__, keys.items()))
     %>\
     self.${id} = ${id} = timepack.Link(**{"signal": ${table(signal)}, "channel": ${table(path)}, "receiver": {"kind": ${receiver}, "memory": ${memory}}, "measure": {"snr_db": ${snr_db}}}).replace(${changes})
     % endif

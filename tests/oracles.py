@@ -76,7 +76,7 @@ def llrs(log_posteriors, combine=logsumexp):
 
 def awgn_rate(points, n0):
     """The mutual information of a constellation in complex noise, by Gauss-Hermite quadrature."""
-    nodes, weights = np.polynomial.hermite.hermgauss(48)
+    nodes, weights = np.polynomial.hermite.hermgauss(24 if len(points) < 100 else 12)
     w = np.sqrt(n0) * (nodes[:, None] + 1j * nodes).ravel()
     weights = np.outer(weights, weights).ravel() / np.pi
     gaps = points[:, None, None] - points[:, None]

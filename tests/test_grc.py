@@ -1,6 +1,7 @@
 """Builds flowgraphs with Companion's own generator, and runs them."""
 
 import importlib.util
+import itertools
 from pathlib import Path
 
 import pytest
@@ -144,7 +145,7 @@ def test_a_chain_follows_its_link(platform, tmp_path, settings):
         labels,
         *(canvas.add(f"timepack_{name}", name, source="link", link="link") for name in names),
     ]
-    for before, after in zip(chain, chain[1:], strict=False):
+    for before, after in itertools.pairwise(chain):
         canvas.graph.connect(before.sources[0], after.sinks[0])
     canvas.graph.connect(labels.sources[0], chain[-1].sinks[1])
     top = canvas.build(tmp_path)

@@ -14,16 +14,16 @@ namespace timepack {
 namespace {
 
 auto make_resampler(const py::buffer& table, size_t ahead, bool blend, double numerator,
-                    double denominator, double end_margin) {
+                    double denominator, double overhang) {
     Array<float> rows(table, 2);
     require(rows.shape[0] >= 2 && ahead < rows.shape[1] && rows.values.size() < 1 << 26,
             "bad table of taps");
     const double step = numerator / denominator;
     require(denominator > 0 && step >= 1e-4 && step <= 1e4, "bad ratio of rates");
-    require(end_margin == 0 || (end_margin > 1e-9 && end_margin < 1), "bad margin");
+    require(overhang >= -1 && overhang <= 1e4, "bad overhang");
     return std::make_shared<Resampler>(
         Resampler::Filter{std::move(rows.values), rows.shape[1], ahead, blend}, numerator,
-        denominator, end_margin);
+        denominator, overhang);
 }
 
 FilterBank::Taps to_taps(const py::buffer& array, size_t ahead) {

@@ -6,8 +6,9 @@
 namespace timepack::TIMEPACK_ISA {
 namespace {
 
-// Neighbouring windows may disagree on their common state by this much probability in all.
-constexpr float seam_tolerance = 2e-4f;
+// How far neighbouring windows may disagree on the probabilities of their common state: in all,
+// which bounds the error of the posteriors, and state by state, which bounds that of large LLRs.
+constexpr float seam_total = 2e-4f, seam_ratio = 0.02f, seam_floor = 1e-13f;
 
 struct Evidence {
     const Floats* observed;  // [step][m]
@@ -135,11 +136,17 @@ void state_posterior(int S, Floats* alpha, const Floats* beta) {
 // At a seam, the later window has only warmed up alpha and the earlier one only beta. If they agree
 // on the state there, both warm-ups were long enough.
 inline bool seams_agree(int S, const Floats* at_start, const Floats* at_end) {
-    Floats difference{};
-    for (int s = 0; s < S; ++s)
-        difference += abs(load(reinterpret_cast<const float*>(at_start + s) + 1) - at_end[s]);
-    difference[lanes - 1] = 0;
-    return every(difference <= seam_tolerance);
+    Floats total{};
+    Ints agree = Ints{} - 1;
+    for (int s = 0; s < S; ++s) {
+        const Floats later = load(reinterpret_cast<const float*>(at_start + s) + 1);
+        const Floats difference = abs(later - at_end[s]);
+        agree &= difference <= seam_ratio * at_end[s] + seam_floor;
+        total += difference;
+    }
+    agree &= total <= seam_total;
+    agree[lanes - 1] = -1;
+    return every(agree);
 }
 
 template <class Ring, int fixed_size, int fixed_memory>

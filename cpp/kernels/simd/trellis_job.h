@@ -59,7 +59,7 @@ struct MeasureJob : Batch {
 
 // An upper bound on the vectors of scratch space that either job takes.
 static inline size_t scratch_vectors(const TrellisTables& trellis, const Batch& batch) {
-    const size_t steps = batch.window + 2 * batch.overlap;
+    const size_t steps = batch.window + 2 * batch.overlap + 1;
     return steps * (trellis.dimensions + 4 * trellis.size + 4 * trellis.bits + 4) +
            size_t(batch.window + 6) * trellis.states;
 }

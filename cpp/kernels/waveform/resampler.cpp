@@ -4,14 +4,14 @@
 
 namespace timepack {
 
-Resampler::Resampler(const Filter& filter, double numerator, double denominator, double end_margin)
+Resampler::Resampler(const Filter& filter, double numerator, double denominator, double overhang)
     : Kernel({{Item::complex}}, {Item::complex}, denominator / numerator),
       length_(round_up(filter.length, simd_.lanes)),
       ahead_(filter.ahead),
       phases_(filter.rows.size() / filter.length - 1),
       blend_(filter.blend),
       step_(divide_up(numerator, denominator)),
-      end_margin_(end_margin) {
+      overhang_(overhang) {
     for (size_t row = 0; row <= phases_; ++row) {
         rows_.append_zeros(length_ - filter.length);
         rows_.append(&filter.rows[row * filter.length], filter.length);
@@ -49,10 +49,10 @@ void Resampler::work(const void* const* inputs, size_t steps, Output& out) {
 }
 
 void Resampler::finish(Output& out) {
-    real_.append_zeros(ahead_);
-    imag_.append_zeros(ahead_);
-    Time limit{int64_t(real_.size() + 1) - int64_t(length_), 0};
-    if (end_margin_ > 0) limit = {limit.whole - 1, uint64_t(std::ldexp(1 - end_margin_, 64))};
+    const double whole = std::floor(overhang_);
+    const Time limit{int64_t(real_.size() + ahead_ + 1) - int64_t(length_) + int64_t(whole),
+                     uint64_t(std::ldexp(overhang_ - whole, 63)) * 2};
+    for (auto* part : {&real_, &imag_}) part->append_zeros(ahead_ + size_t(whole + 1));
     emit_before(limit, out);
 }
 

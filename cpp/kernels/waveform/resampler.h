@@ -17,8 +17,8 @@ public:
         bool blend;
     };
 
-    // step = numerator/denominator. A stream of N inputs gives the outputs before N - end_margin.
-    Resampler(const Filter& filter, double numerator, double denominator, double end_margin);
+    // step = numerator/denominator. A stream of N inputs gives the outputs before N + overhang.
+    Resampler(const Filter& filter, double numerator, double denominator, double overhang);
 
 private:
     // In input samples, with 64 fractional bits: 2^-64 of error an output never adds up to much.
@@ -37,7 +37,7 @@ private:
     const size_t length_, ahead_, phases_;
     const bool blend_;
     const Time step_;
-    const double end_margin_;
+    const double overhang_;
     Buffer<float> rows_, real_, imag_;
     Time next_{};  // where the next output's taps start in the buffers
 };

@@ -17,7 +17,9 @@ def predistortion_table(scenario: Scenario, n0: float) -> Complexes:
     from timepack.transmit.predistortion import CyclicChannel, train_table  # imports SciPy
 
     channel, points = scenario.channel, scenario.constellation.points
-    count = 1 << int(math.log2(scenario.receiver.training_symbols // 2))
+    # By default, enough symbols to fill a table over three labels of up to 32 points.
+    large = len(points) > 16 and scenario.signal.predistortion
+    count = 1 << int(math.log2(scenario.receiver.training_symbols * (2 if large else 0.5)))
     # Third-order products are three bandwidths wide, and then alias only outside the band.
     rate = math.ceil(2 * scenario._pulse.bandwidth + 0.5)
     frequency = np.fft.fftfreq(count * rate, 1 / rate)
@@ -52,4 +54,4 @@ def predistortion_table(scenario: Scenario, n0: float) -> Complexes:
     labels = np.random.default_rng(derived_seed(scenario, "predistortion")).integers(
         len(points), size=count
     )
-    return train_table(points, labels, scenario.signal.predistortion or 0, cyclic)
+    return train_table(scenario.constellation, labels, scenario.signal.predistortion or 0, cyclic)

@@ -21,8 +21,9 @@ from timepack.search import maximise
 
 TUNING_SYMBOLS = 32_768
 
-# The resampling filters err at about this level, so a design should not rely on anything finer.
-_WAVEFORM_FLOOR = 1e-7
+# Where a packed pulse has no spectrum, the shortener's gain is 1/N0. Below these values of N0 it
+# would blow up the errors of rounding and, between whole numbers of samples, of interpolation.
+_ROUNDING_FLOOR, _INTERPOLATION_FLOOR = 1e-7, 3e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +96,11 @@ class Receivers:
             design = memoryless.matched(bench.received(n0), x, scenario._pulse, self._front_end)
             return self._tuned(lambda factor: _scaled(design, 1 / factor), n0, 0.5, 2)
         if kind == "shortening" and not scenario._satellite:
-            floor = 0 if scenario.channel.taps else _WAVEFORM_FLOOR
-            return closed_form.shortening(self._model, n0 + floor, memory, self._inputs)
+            if not scenario.channel.taps:
+                n0 = max(
+                    n0, _INTERPOLATION_FLOOR if scenario.samples_per_symbol % 1 else _ROUNDING_FLOOR
+                )
+            return closed_form.shortening(self._model, n0, memory, self._inputs)
 
         # The model leaves out distortion and neighbours, so it pays to assume more noise.
         method = closed_form.truncation if kind == "truncation" else closed_form.shortening

@@ -60,7 +60,9 @@ def plot_rates(path: Path, curves: Mapping[str, tuple[Link, list[Row]]], title: 
             axes.set_xlabel(SNR_LABELS[link._snr_kind])
             axes.set_ylabel(ASE_LABEL if "ase" in rows[0] else "Achievable rate (bit/symbol)")
         axes.set_title(title)
-        axes.legend(lines, list(curves))
+        # Set afterwards, because a legend drops labels that start with an underscore.
+        for text, label in zip(axes.legend(lines, ["-"] * len(lines)).texts, curves, strict=True):
+            text.set_text(label)
 
 
 def plot_design(path: Path, link: Link, design: Design) -> None:

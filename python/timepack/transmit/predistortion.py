@@ -1,9 +1,9 @@
 """Dynamic data predistortion: a table from 2 Lp + 1 labels to the symbol that is sent.
 
-The table minimises the inverse of the SINR after the receive filter. That weighs distortion
-against output power at the given N0, as section 5.3 of the thesis asks. The error's gradient is
-carried back through the transponder exactly, so the search converges even in saturation, where the
-classic fixed-point update runs away.
+The table maximises the rate of a memoryless detector that knows the rings' centroids and takes the
+remaining distortion as noise. That weighs distortion against output power at the given N0, as
+section 5.3 of the thesis asks. The gradient is carried back through the transponder exactly, so the
+search converges even in saturation, where the classic fixed-point update runs away.
 """
 
 import itertools
@@ -17,6 +17,7 @@ from scipy.optimize import minimize
 
 from timepack.channel.amplifier import Characteristic
 from timepack.fir import Complexes
+from timepack.transmit.constellations import Constellation
 from timepack.transmit.pulses import Reals
 
 _ITERATIONS = 30
@@ -35,15 +36,16 @@ class CyclicChannel:
 
 
 def train_table(
-    points: Complexes, labels: NDArray[np.intp], reach: int, channel: CyclicChannel
+    constellation: Constellation, labels: NDArray[np.intp], reach: int, channel: CyclicChannel
 ) -> Complexes:
     """A table with an axis for each label, the oldest first.
 
     It gives the amplifier the same mean power as the plain points would, so it keeps the back-off.
     """
+    points = constellation.points
     window = [np.roll(labels, -offset) for offset in range(-reach, reach + 1)]
     terms = _Terms(points, window)
-    cost = _Cost(channel, points[labels])
+    cost = _Cost(channel, constellation.features(), labels)
 
     def objective(parameters: Reals) -> tuple[float, Reals]:
         value, gradient = cost(terms.symbols(parameters.view(complex)))
@@ -63,7 +65,7 @@ class _Terms:
     """The table as the plain point plus corrections that each depend on a few of its labels.
 
     Most of the 16^5 patterns of 16APSK never occur in training, so a term has no more labels than
-    leave it 16 examples an entry. Turning every symbol of a pattern by a symmetry of the
+    leave it 32 examples an entry. Turning every symbol of a pattern by a symmetry of the
     constellation only turns the entry, which shares the examples further.
     """
 
@@ -77,7 +79,7 @@ class _Terms:
         self._phase = np.exp(-2j * np.pi * self._turn / len(turned))
 
         others = [i for i in range(len(window)) if i != centre]
-        widest = max(n for n in range(len(window)) if 16 * len(orbits) * size**n <= len(window[0]))
+        widest = max(n for n in range(len(window)) if 32 * len(orbits) * size**n <= len(window[0]))
         self._groups = [
             group for n in range(widest + 1) for group in itertools.combinations(others, n)
         ]
@@ -129,12 +131,25 @@ def _symmetries(points: Complexes) -> NDArray[np.intp]:
     return np.argmin(distance, axis=2)
 
 
-class _Cost:
-    """log((distortion + noise)/signal), and its gradient in the conjugate symbols."""
+def _log_odds_of_loss(points: Complexes) -> float:
+    """log(lost/carried information) in unit noise, which is well scaled at any SNR."""
+    nodes, weights = np.polynomial.hermite.hermgauss(8)
+    gaps = (points[:, None] - points)[..., None]
+    # The likelihood ratio of each other point is a product of one factor for each axis.
+    across, along = (np.exp(-part * (part + 2 * nodes)) for part in (gaps.real, gaps.imag))
+    lost = np.mean(np.log(across.transpose(0, 2, 1) @ along) @ weights @ weights) / np.pi
+    return math.log((lost + 1e-4) / (math.log(len(points)) - lost + 1e-4))
 
-    def __init__(self, channel: CyclicChannel, wanted: Complexes) -> None:
+
+class _Cost:
+    """The cost of a block of sent symbols, and its gradient in their conjugates."""
+
+    def __init__(
+        self, channel: CyclicChannel, features: Complexes, labels: NDArray[np.intp]
+    ) -> None:
         rows = channel.samples_per_symbol
-        self._channel, self._wanted = channel, wanted
+        self._channel, self._features, self._x = channel, features, features[labels]
+        self._projection = np.linalg.solve(self._x.conj().T @ self._x, self._x.conj().T)
         self._before = channel.before.astype(np.complex64).reshape(rows, -1)
         self._after = channel.after.astype(np.complex64).reshape(rows, -1)
         # The gain g and its slope dg/dp, against the input power p, at 4096 values of r/(1 + r).
@@ -150,7 +165,7 @@ class _Cost:
         return float(np.mean(np.abs(self._shaped(symbols)) ** 2))
 
     def __call__(self, symbols: Complexes) -> tuple[float, Complexes]:
-        channel, wanted, rows = self._channel, self._wanted, len(self._before)
+        channel, rows = self._channel, len(self._before)
         x = self._shaped(symbols)
         power = x.real**2 + x.imag**2
         drive = np.float32(channel.input_power / power.mean(dtype=float))
@@ -161,18 +176,30 @@ class _Cost:
         gain, slope = self._gain.take(cell), self._slope.take(cell)
         r = ifft((fft(x * gain).reshape(rows, -1) * self._after).mean(axis=0)).astype(complex)
 
-        overall = np.vdot(wanted, r) / np.vdot(wanted, wanted)
-        error = r - overall * wanted
-        disturbance = np.mean(np.abs(error) ** 2) + channel.noise
-        by_r = error / (len(r) * disturbance) - wanted / (overall.conj() * np.vdot(wanted, wanted))
-
+        value, by_r = self._detector_cost(r)
         by_y = ifft((fft(by_r.astype(np.complex64)) * self._after.conj()).ravel())
         by_x = gain.conj() * by_y + 2 * x * (by_y.conj() * slope * x).real
         by_x -= x * np.float32(np.vdot(x, by_x).real / (len(x) * channel.input_power))
         spectrum = (fft(by_x).reshape(rows, -1) * self._before.conj()).mean(axis=0)
-        return float(np.log(disturbance / abs(overall) ** 2)), np.sqrt(drive) * ifft(
-            spectrum
-        ).astype(complex)
+        return value, np.sqrt(drive) * ifft(spectrum).astype(complex)
+
+    def _detector_cost(self, r: Complexes) -> tuple[float, Complexes]:
+        gains = self._projection @ r
+        error = r - self._x @ gains
+        variance = np.mean(np.abs(error) ** 2) + self._channel.noise
+
+        def cost(gains: Complexes) -> float:
+            return _log_odds_of_loss(self._features @ gains / np.sqrt(variance))
+
+        value, step = cost(gains), 1e-6 * np.abs(gains).max()
+        by_gains = np.array(
+            [
+                (cost(gains + step * unit) - value + 1j * (cost(gains + 1j * step * unit) - value))
+                for unit in np.eye(len(gains))
+            ]
+        ) / (2 * step)
+        by_variance = -np.vdot(gains, by_gains).real / variance  # only gains^2/variance matters
+        return value, by_variance * error / len(r) + by_gains @ self._projection.conj()
 
     def _shaped(self, symbols: Complexes) -> NDArray[np.complex64]:
         return ifft((fft(symbols.astype(np.complex64)) * self._before).ravel())

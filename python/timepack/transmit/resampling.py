@@ -15,19 +15,19 @@ _MAX_TABLE = 1 << 22
 
 def interpolator(pulse: Pulse, samples_per_symbol: float) -> Stream:
     """Symbols to samples of sum_k x_k p(t - k). N symbols give ceil(N samples_per_symbol)."""
-    return _resampler(pulse, 1, samples_per_symbol, gain=1, end_margin=0)
+    return _resampler(pulse, 1, samples_per_symbol, gain=1, overhang=0)
 
 
 def sampler(pulse: Pulse, samples_per_symbol: float, phases: int) -> Stream:
     """Samples to the output of the filter matched to the pulse, `phases` times a symbol."""
     matched = Pulse(pulse.samples[::-1], pulse.density, pulse.bandwidth)
-    # Rounding a stream up to whole samples must not add a symbol at its end.
-    margin = min(1, samples_per_symbol) * (1 - 1e-6)
-    return _resampler(matched, samples_per_symbol, phases, 1 / samples_per_symbol, margin)
+    # The stream ends with every phase of the last symbol whose peak it holds.
+    overhang = samples_per_symbol * (1 - 1 / phases) - min(1, samples_per_symbol) + 1e-6
+    return _resampler(matched, samples_per_symbol, phases, 1 / samples_per_symbol, overhang)
 
 
 def _resampler(
-    pulse: Pulse, rate_in: float, rate_out: float, gain: float, end_margin: float
+    pulse: Pulse, rate_in: float, rate_out: float, gain: float, overhang: float
 ) -> Stream:
     reach = math.ceil(pulse.reach * rate_in)
     # Between these rows, linear interpolation is 80 dB down at the edge of the band.
@@ -44,4 +44,4 @@ def _resampler(
     used = np.flatnonzero((np.abs(table).max(axis=0) > 1e-9 * np.abs(table).max()) | (lags == 0))
     table = np.ascontiguousarray(table[:, used[0] : used[-1] + 1], np.float32)
     ratio = (step.numerator, step.denominator) if exact else (rate_in, rate_out)
-    return Stream(_kernels.Resampler(table, -lags[used[-1]], not exact, *ratio, end_margin))
+    return Stream(_kernels.Resampler(table, -lags[used[-1]], not exact, *ratio, overhang))
