@@ -87,8 +87,8 @@ def main() -> None:
         if share < 1:
             raise SystemExit(f"only {share:.0%} of the symbols took the log domain")
         print(
-            f"| {len(channel.points)}, {memory} | {snr_db:.1f} | {stock / 1e6:.3f} | {ours / 1e6:.0f} "
-            f"| {ours / stock:.0f} | {log / 1e6:.1f} | {log / stock:.0f} |"
+            f"| {len(channel.points)}, {memory} | {snr_db:.1f} | {stock / 1e6:.3f} "
+            f"| {ours / 1e6:.1f} | {ours / stock:.0f} | {log / 1e6:.1f} | {log / stock:.0f} |"
         )
 
 

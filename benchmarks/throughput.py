@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 BUFFER_ITEMS = 1 << 17
 
+gr.logging().set_default_level(gr.log_levels.warn)
+
 
 def items_per_second(block: Any, *inputs: NDArray[Any], seconds: float = 0.6) -> float:
     """Output items a second, with the inputs on endless repeat: the best of three intervals."""

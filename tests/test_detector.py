@@ -87,7 +87,8 @@ def long_block(name, channel, memory, snr_db, length=9000):
 LONG_BLOCKS = [
     ("bpsk", 0.7, 1, -10), ("bpsk", 0.3, 6, 8), ("bpsk", 0.25, 4, 30), ("qpsk", 0.4, 3, 12),
     ("qpsk", 0.5, 2, 60), ("qpsk", 0.7, 2, 20), ("8psk", 0.6, 2, 25), ("16qam", 0.8, 1, 18),
-    ("32apsk", 0.8, 1, 22), ("16qam", 1.0, 0, 60), ("qpsk", tuple(COMPLEX_CHANNEL), 3, 14),
+    ("32apsk", 0.8, 1, 22), ("32apsk", 0.8, 1, 14), ("8psk", 0.7, 2, 17),
+    ("16qam", 1.0, 0, 60), ("qpsk", tuple(COMPLEX_CHANNEL), 3, 14),
     ("qpsk", tuple(COMPLEX_CHANNEL), 3, 60), ("bpsk", (0.227, 0.46, 0.688, 0.46, 0.227), 4, 16),
     ("64qam", (0.707, -0.707), 1, 24), ("16qam", (0.407, 0.815, 0.407), 2, 35),
 ]

@@ -17,6 +17,7 @@ from timepack.receive.design import ChannelShortener, Design
 from timepack.receive.detector import Detector
 from timepack.receive.meter import AirMeter
 from timepack.receive.training import train
+from timepack.studies.optimize import optimize
 from timepack.transmit.carriers import CarrierMux
 from timepack.transmit.constellations import constellation
 from timepack.transmit.shaper import PulseShaper
@@ -37,6 +38,7 @@ __all__ = [
     "PulseShaper",
     "Transponder",
     "constellation",
+    "optimize",
     "shorten",
     "simulate",
     "train",

@@ -101,7 +101,7 @@ void Detector::attempt(const Layout& layout, int64_t end, Output& out) {
             int(prior_bits_)};
         const Verdict verdict =
             chooser_[rail].run(simd_.detect, rails_[rail], job, scratch_, simd_.lanes);
-        log_domain |= job.domain != Domain::linear;
+        log_domain |= job.domain == Domain::log;
         if (verdict == Verdict::short_overlap) {
             calm_batches_ = 0;
             if (overlap_ < Trellis::max_overlap) {

@@ -53,6 +53,23 @@ Trellis::Trellis(const Metric& metric)
         }
     }
 
+    // Every output of a butterfly gets at least its largest input times its smallest weight, so if
+    // the weights span 160 bits, inputs that underflow at 186 bits below the largest do not count.
+    std::vector<double> oldest;
+    for (int o = 0; o < M; ++o)
+        for (int m = 0; m < M; ++m) oldest.push_back(coupling(L, m, o));
+    const auto [weakest, strongest] = std::minmax_element(oldest.begin(), oldest.end());
+    if (M > 2 && *strongest - *weakest <= 100 + mixed_headroom) {
+        safe_domain_ = Domain::mixed;
+        for (int i = 0; i < M * M; ++i) {
+            oldest_[0].push_back(std::exp2(oldest[i] - *strongest + mixed_headroom));
+            oldest_[1].push_back(
+                std::exp2(oldest[i % M * M + i / M] - *strongest + mixed_headroom));
+        }
+        for (int i = 0; i < states_; ++i)
+            inner_.push_back(branches[i] - oldest[i % M] + *strongest - *highest);
+    }
+
     // The branches span about 4 sum |G_i| and the bias is about -G_0, so `interference` nears 1
     // where the target has a spectral null. The detector lengthens an overlap that proves short.
     const double own = 1 - *std::min_element(bias_.begin(), bias_.end());
@@ -70,6 +87,8 @@ TrellisTables Trellis::tables() const {
             bias_.data(),
             {forward_[0].data(), forward_[1].data()},
             {backward_[0].data(), backward_[1].data()},
+            inner_.data(),
+            {oldest_[0].data(), oldest_[1].data()},
             filler_,
             head_.data(),
             tail_.data()};

@@ -33,16 +33,19 @@ public:
 
     // Whether the branch weights fit the range of the linear domain.
     bool fits_linear() const { return fits_linear_; }
+    // The fastest domain that is exact whatever the input.
+    Domain safe_domain() const { return safe_domain_; }
     // The overlap to try first: a multiple of 8 that grows with the memory and the interference.
     int overlap() const { return overlap_; }
 
 private:
     int size_, memory_, states_ = 1, bits_ = 0, dimensions_, filler_, overlap_ = 0;
     bool fits_linear_;
-    std::vector<float> weights_, bias_, forward_[2], backward_[2], head_, tail_;
+    Domain safe_domain_ = Domain::log;
+    std::vector<float> weights_, bias_, forward_[2], backward_[2], inner_, oldest_[2], head_, tail_;
 };
 
-// Tries the linear domain where it can work, and falls back on the log domain for the batches that
+// Tries the linear domain where it can work, and falls back on a safe one for the batches that
 // need it. After a failure it stays there for a while, longer each time.
 class DomainChooser {
 public:
@@ -64,7 +67,7 @@ public:
             wait_ = penalty_;
             penalty_ = std::min(2 * penalty_ + 1, 31);
         }
-        job.domain = Domain::log;
+        job.domain = trellis.safe_domain();
         return routine(tables, job);
     }
 

@@ -1,7 +1,7 @@
 // The BCJR algorithm on one batch of windows. docs/detector.md derives its two checks.
 
+#include "kernels/simd/recursion.h"
 #include "kernels/simd/routines.h"
-#include "kernels/simd/trellis.h"
 
 namespace timepack::TIMEPACK_ISA {
 namespace {
@@ -156,11 +156,11 @@ struct Detect {
         const int M = fixed_size ? fixed_size : trellis.size;
         Arena arena{reinterpret_cast<Floats*>(job.scratch)};
         const Floats* observed =
-            observe<Ring, fixed_size>(trellis, job, window + 2 * overlap, arena);
-        const Evidence evidence = add_priors<Ring>(trellis, job, observed, arena);
+            observe<Plain<Ring>, fixed_size>(trellis, job, window + 2 * overlap, arena);
+        const Evidence evidence = add_priors<Plain<Ring>>(trellis, job, observed, arena);
         Floats* const others = arena.take(window * (M + 1));
         const auto finish = [&] {
-            return conclude<Ring, fixed_size>(trellis, job, evidence, others, arena);
+            return conclude<Plain<Ring>, fixed_size>(trellis, job, evidence, others, arena);
         };
         if (!trellis.memory) {
             for (int i = 0; i < window * (M + 1); ++i)
@@ -209,6 +209,7 @@ struct Detect {
 
 Verdict detect(const TrellisTables& trellis, const DetectJob& job) {
     if (job.domain == Domain::linear) return run_shaped<Detect, Linear>(trellis, job);
+    if (job.domain == Domain::mixed) return run_shaped<Detect, Mixed>(trellis, job);
     if (job.domain == Domain::log) return run_shaped<Detect, Log>(trellis, job);
     return run_shaped<Detect, MaxLog>(trellis, job);
 }

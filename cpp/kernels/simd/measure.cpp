@@ -5,8 +5,8 @@
 // Each is the log of a probability, so unlike the usual two running sums it has no large part that
 // cancels later: it keeps its precision at high SNR, and any run of terms is a fair sample.
 
+#include "kernels/simd/recursion.h"
 #include "kernels/simd/routines.h"
-#include "kernels/simd/trellis.h"
 
 namespace timepack::TIMEPACK_ISA {
 namespace {
@@ -18,7 +18,7 @@ struct Measure {
         const int M = fixed_size ? fixed_size : trellis.size;
         Arena arena{reinterpret_cast<Floats*>(job.scratch)};
         const Floats* const e =
-            observe<Ring, fixed_size>(trellis, job, overlap + window, arena) + overlap * M;
+            observe<Plain<Ring>, fixed_size>(trellis, job, overlap + window, arena) + overlap * M;
         Floats *const top = arena.take(window), *const bottom = arena.take(window);
         const auto pick = [&](const Floats* from, int k, Floats& to) TIMEPACK_LAMBDA {
             for (int i = 0; i < lanes; ++i)
@@ -75,6 +75,7 @@ using MeasureAnyMemory = Measure<Ring, fixed_size>;
 
 Verdict measure(const TrellisTables& trellis, const MeasureJob& job) {
     if (job.domain == Domain::linear) return run_shaped<MeasureAnyMemory, Linear>(trellis, job);
+    if (job.domain == Domain::mixed) return run_shaped<MeasureAnyMemory, Mixed>(trellis, job);
     return run_shaped<MeasureAnyMemory, Log>(trellis, job);
 }
 

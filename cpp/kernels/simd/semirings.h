@@ -1,10 +1,12 @@
 #pragma once
 
-// The three arithmetics that the trellis recursions run in. In each,
+// The arithmetics that the trellis recursions run in. In each,
 //   weight(metric)   turns a metric that is at most 0 into a factor;
 //   sum(n, out, f)   sets out[j] to the sum over i < n of f(i, j);
 //   pool(a, b)       is a cheap stand-in for a sum, good enough to normalise by;
 //   inverse(pooled)  is the factor that normalises.
+
+#include <type_traits>
 
 #include "kernels/simd/elementary.h"
 #include "kernels/simd/trellis_job.h"
@@ -28,7 +30,7 @@ TIMEPACK_INLINE void pool_terms(int n, Floats (&out)[width], Term term) {
 }
 
 struct Linear {
-    static constexpr bool linear = true;
+    static constexpr bool linear = true, mixed = false;
     static TIMEPACK_INLINE Floats weight(Floats metric) { return exp2(metric + headroom); }
     static TIMEPACK_INLINE Floats prior(Floats metric) { return exp2(metric); }
     static TIMEPACK_INLINE Floats times(Floats a, Floats b) { return a * b; }
@@ -44,7 +46,7 @@ struct Linear {
 };
 
 struct MaxLog {
-    static constexpr bool linear = false;
+    static constexpr bool linear = false, mixed = false;
     static TIMEPACK_INLINE Floats weight(Floats metric) { return metric; }
     static TIMEPACK_INLINE Floats prior(Floats metric) { return metric; }
     static TIMEPACK_INLINE Floats times(Floats a, Floats b) { return a + b; }
@@ -75,6 +77,16 @@ struct Log : MaxLog {
         for (int j = 0; j < width; ++j) out[j] += log2_ratio(rest[j], all(1));
     }
 };
+
+// Log-domain messages that cross each butterfly in the linear domain: an exponential for each state
+// and not for each branch.
+struct Mixed : Log {
+    static constexpr bool mixed = true;
+};
+
+// The arithmetic outside the butterflies.
+template <class Ring>
+using Plain = std::conditional_t<Ring::mixed, Log, Ring>;
 
 // The sum over i < n of term(i).
 template <class Ring, class Term>

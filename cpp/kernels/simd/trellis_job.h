@@ -18,6 +18,11 @@ struct TrellisTables {
     const float* forward[2];   // [r][o][m], the branch weight T; indexed by `linear`
     const float* backward[2];  // [r][m][o]
 
+    // The same weights as a metric inner[r][m] of the newer labels, and a linear weight of the
+    // oldest.
+    const float* inner;
+    const float* oldest[2];  // [o][m], then transposed
+
     // Outside the stream the trellis sees the known label `filler`. These [distance][m] terms undo
     // its interference with the L symbols at each end, so that a finite block is detected exactly.
     int filler;
@@ -25,11 +30,14 @@ struct TrellisTables {
     const float* tail;
 };
 
-enum class Domain { linear, log, max_log };
+// From the fastest to the widest in range; the last is not exact.
+enum class Domain { linear, mixed, log, max_log };
 
 // In the linear domain every factor peaks at 2^headroom, so that a product of three just fits a
 // float and each keeps 126 + headroom bits of range.
 constexpr float headroom = 40;
+// In the mixed domain only two factors meet.
+constexpr float mixed_headroom = 60;
 
 // Lane i holds the window that starts at symbol i * window, with `overlap` more symbols on each
 // side to warm up on. Pointers point at symbol 0.
@@ -61,7 +69,7 @@ struct MeasureJob : Batch {
 static inline size_t scratch_vectors(const TrellisTables& trellis, const Batch& batch) {
     const size_t steps = batch.window + 2 * batch.overlap + 1;
     return steps * (trellis.dimensions + 4 * trellis.size + 4 * trellis.bits + 4) +
-           size_t(batch.window + 6) * trellis.states;
+           size_t(batch.window + 7) * trellis.states;
 }
 
 enum class Verdict { good, out_of_range, short_overlap };

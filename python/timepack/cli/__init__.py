@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from timepack.cli import demo, design, simulate
+from timepack.cli import demo, design, optimize, simulate
 
-VERBS = {"simulate": simulate, "design": design, "demo": demo}
+VERBS = {"simulate": simulate, "design": design, "optimize": optimize, "demo": demo}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

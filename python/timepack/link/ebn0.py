@@ -14,6 +14,10 @@ class FixedPoint:
     esn0_db: float
     slope: float | None  # d log I / d log Es; None if no rate is achievable at this Eb/N0
 
+    @property
+    def air(self) -> float:
+        return 0.0 if self.slope is None else 10 ** ((self.esn0_db - self.ebn0_db) / 10)
+
     def corrected(self, air: float, stderr: float) -> tuple[float, float]:
         """One Newton step from a rate measured at `esn0_db`.
 
@@ -21,8 +25,7 @@ class FixedPoint:
         """
         if self.slope is None:
             return 0.0, 0.0
-        assumed = 10 ** ((self.esn0_db - self.ebn0_db) / 10)
-        return max(assumed + (air - assumed) / (1 - self.slope), 0.0), stderr / (1 - self.slope)
+        return max(self.air + (air - self.air) / (1 - self.slope), 0.0), stderr / (1 - self.slope)
 
 
 def fixed_point(air: Callable[[float], float], ebn0_db: float, most_bits: float) -> FixedPoint:

@@ -29,6 +29,9 @@ class Point:
     def design(self) -> Design:
         return self.receivers.design(self.n0)
 
+    def estimate(self) -> float:
+        return self.receivers.tuning.air(self.design, self.n0)
+
 
 class Link(Scenario):
     """A link, described by the tables of a scenario (docs/scenarios.md) and checked when made.
@@ -80,11 +83,16 @@ class Link(Scenario):
             found[ebn0_db] = ebn0.fixed_point(self._trial_air, ebn0_db, most)
         return found[ebn0_db]
 
+    def _estimate(self, snr_db: float) -> float:
+        """The rate on a short stored run."""
+        if self._snr_kind == "ebn0":
+            return self._fixed_point(snr_db).air
+        return self._at(snr_db).estimate() if self._snr_kind == "psat" else self._trial_air(snr_db)
+
     def _trial_air(self, esn0_db: float) -> float:
         if self._gaussian:
             return self._gaussian_design(10 ** (-esn0_db / 10)).gaussian_rate or 0.0
-        point = self._at_esn0(esn0_db)
-        return point.receivers.tuning.air(point.design, point.n0)
+        return self._at_esn0(esn0_db).estimate()
 
     def _gaussian_design(self, n0: float) -> Design:
         inputs = Inputs(np.eye(1, dtype=complex), split_iq=self.receiver.split_iq)

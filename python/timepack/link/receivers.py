@@ -109,10 +109,6 @@ class Receivers:
             lambda assumed: method(self._model, assumed, memory, self._inputs), n0, 0.8 * n0, most
         )
 
-    def bench(self, purpose: str, count: int) -> Bench:
-        run = (self._front_end, purpose, count)
-        return Bench(self._scenario, self.transmission.record(*run), self.transmission.noise(*run))
-
     @cached_property
     def power(self) -> float:
         """The wanted carrier's received power."""
@@ -120,7 +116,8 @@ class Receivers:
 
     @cached_property
     def tuning(self) -> Bench:
-        return self.bench("tuning", TUNING_SYMBOLS)
+        run = (self._front_end, "tuning", TUNING_SYMBOLS)
+        return Bench(self._scenario, self.transmission.record(*run), self.transmission.noise(*run))
 
     @cached_property
     def _front_end(self) -> FrontEnd:

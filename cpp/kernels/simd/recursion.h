@@ -1,0 +1,151 @@
+#pragma once
+
+// The steps of the forward and backward recursions, for the detector and the meter.
+
+#include "kernels/simd/windows.h"
+
+namespace timepack::TIMEPACK_ISA {
+
+constexpr int power(int base, int exponent) {
+    return exponent ? base * power(base, exponent - 1) : 1;
+}
+
+// A message over the states, moving through the trellis. Small fixed shapes live in registers.
+template <class Ring, int fixed_size, int fixed_memory>
+class Recursion {
+public:
+    TIMEPACK_INLINE Recursion(const TrellisTables& trellis, Arena& arena)
+        : size_(trellis.size),
+          states_(trellis.states),
+          butterflies_(states_ / size_),
+          forward_(trellis.forward[Ring::linear]),
+          backward_(trellis.backward[Ring::linear]),
+          inner_(trellis.inner),
+          oldest_{trellis.oldest[0], trellis.oldest[1]},
+          spilled_(arena.take(2 * states_ + size_)) {}
+
+    TIMEPACK_INLINE int M() const { return fixed_size ? fixed_size : size_; }
+    TIMEPACK_INLINE int S() const { return fixed_memory ? fixed_states : states_; }
+    TIMEPACK_INLINE int R() const {
+        return fixed_memory ? fixed_states / (fixed_size ? fixed_size : 1) : butterflies_;
+    }
+
+    // Normalised: alpha with the newest symbol's weight, or beta without it.
+    TIMEPACK_INLINE Floats* message() { return fixed_memory ? registers_ : spilled_; }
+    // After `spread`: alpha without the newest symbol's weight.
+    TIMEPACK_INLINE Floats* next() { return message() + S(); }
+
+    TIMEPACK_INLINE void forget() {
+        const Floats uniform = Ring::linear ? all(peak / S()) : Floats{};
+        for (int s = 0; s < S(); ++s) message()[s] = uniform;
+    }
+    TIMEPACK_INLINE void save(Floats* to) {
+        for (int s = 0; s < S(); ++s) to[s] = message()[s];
+    }
+
+    // A forward step is `spread`, then `weigh`, which returns what it normalised by.
+    TIMEPACK_INLINE void spread() {
+        for (int r = 0; r < R(); ++r) {
+            const float* const inner = inner_ + r * M();
+            butterfly(message() + r, R(), Ring::mixed ? oldest_[0] : forward_ + r * M() * M(),
+                      [&](int m, int, Floats sum) TIMEPACK_LAMBDA {
+                          next()[r * M() + m] = Ring::mixed ? sum + inner[m] : sum;
+                      });
+        }
+    }
+    TIMEPACK_INLINE Floats weigh(const Floats* e) {
+        const Floats total = pool<Ring>(M(), [&](int m) TIMEPACK_LAMBDA {
+            return Ring::times(
+                e[m], pool<Ring>(R(), [&](int r) TIMEPACK_LAMBDA { return next()[r * M() + m]; }));
+        });
+        const Floats scale = Ring::inverse(total);
+        for (int r = 0; r < R(); ++r)
+            for (int m = 0; m < M(); ++m)
+                message()[r * M() + m] = Ring::times(Ring::times(next()[r * M() + m], e[m]), scale);
+        return total;
+    }
+
+    TIMEPACK_INLINE void step_back(const Floats* e) {
+        Floats* const beta = message();
+        Floats totals[width] = {};
+        for (int r = 0; r < R(); ++r) {
+            Floats* const into = beta + r * M();
+            for (int m = 0; m < M(); ++m) {
+                into[m] = Ring::times(into[m], e[m]);
+                if (Ring::mixed) into[m] += inner_[r * M() + m];
+            }
+            butterfly(into, 1, Ring::mixed ? oldest_[1] : backward_ + r * M() * M(),
+                      [&](int o, int j, Floats sum) TIMEPACK_LAMBDA {
+                          next()[o * R() + r] = sum;
+                          totals[j] = r || o != j ? Ring::pool(totals[j], sum) : sum;
+                      });
+        }
+        const Floats scale =
+            Ring::inverse(pool<Ring>(width, [&](int j) TIMEPACK_LAMBDA { return totals[j]; }));
+        for (int s = 0; s < S(); ++s) beta[s] = Ring::times(next()[s], scale);
+    }
+
+private:
+    static constexpr int fixed_states = power(fixed_size, fixed_memory);
+    // How many sums run side by side, to hide the latency of a multiply-add.
+    static constexpr int widest = Ring::linear || Ring::mixed ? 8 : 4;
+    static constexpr int width = fixed_size > widest ? widest : fixed_size ? fixed_size : 1;
+
+    // Calls emit(n, n % width, the sum over i of in[i * stride] T[i][n]) for each n below M.
+    template <class Emit>
+    TIMEPACK_INLINE void butterfly(const Floats* in, int stride, const float* T, Emit emit) {
+        using Inside = std::conditional_t<Ring::mixed, Linear, Ring>;
+        Floats largest{};
+        if constexpr (Ring::mixed) {
+            largest = pool<Ring>(M(), [&](int i) TIMEPACK_LAMBDA { return in[i * stride]; });
+            Floats* const weights = spilled_ + 2 * states_;
+            for (int i = 0; i < M(); ++i)
+                weights[i] = exp2(in[i * stride] - largest + mixed_headroom);
+            in = weights;
+            stride = 1;
+        }
+        for (int n = 0; n < M(); n += width) {
+            Floats out[width];
+            Inside::sum(M(), out, [&](int i, int j) TIMEPACK_LAMBDA {
+                return Inside::times(in[i * stride], all(T[i * M() + n + j]));
+            });
+            TIMEPACK_UNROLL
+            for (int j = 0; j < width; ++j)
+                emit(n + j, j, Ring::mixed ? largest + log2_ratio(out[j], all(0x1p120f)) : out[j]);
+        }
+        static_assert(2 * mixed_headroom == 120);
+    }
+
+    const int size_, states_, butterflies_;
+    const float *const forward_, *const backward_, *const inner_, *const oldest_[2];
+    Floats* const spilled_;
+    Floats registers_[2 * fixed_states];
+};
+
+// Calls Task<Ring, M, L>::run with as much of the shape fixed as is worth compiling.
+template <template <class, int, int> class Task, class Ring, class Job>
+Verdict run_shaped(const TrellisTables& trellis, const Job& job) {
+#define TIMEPACK_SHAPE(M, L)                                  \
+    if (trellis.size == M && (L == 0 || trellis.memory == L)) \
+    return Task<Ring, M, L>::run(trellis, job)
+    if constexpr (Ring::linear) {
+        TIMEPACK_SHAPE(2, 1);
+        TIMEPACK_SHAPE(2, 2);
+        TIMEPACK_SHAPE(2, 3);
+        TIMEPACK_SHAPE(4, 1);
+        TIMEPACK_SHAPE(4, 2);
+        TIMEPACK_SHAPE(8, 1);
+    }
+    if constexpr (!Ring::mixed) {
+        TIMEPACK_SHAPE(2, 0);
+    }
+    TIMEPACK_SHAPE(4, 0);
+    TIMEPACK_SHAPE(8, 0);
+    TIMEPACK_SHAPE(16, 0);
+    TIMEPACK_SHAPE(32, 0);
+    TIMEPACK_SHAPE(64, 0);
+    return Task<Ring, 0, 0>::run(trellis, job);
+#undef TIMEPACK_SHAPE
+}
+
+}  // namespace timepack::TIMEPACK_ISA

@@ -1,0 +1,45 @@
+"""A plot of the spectral efficiency around an optimum."""
+
+from pathlib import Path
+
+import numpy as np
+
+from timepack.link.graph import Progress
+from timepack.studies import plots
+from timepack.studies.optimize import Optimum
+from timepack.studies.search import Search
+
+_LABELS = {"ibo_db": "input back-off (dB)", "ring_ratios": "factor on a ring's step"}
+
+
+def plot_surface(path: Path, optimum: Optimum, progress: Progress) -> None:
+    """Cuts through the winner: a map over each pair of axes in turn, and a curve for an odd one."""
+    winner, snr_db, search = optimum._trial, optimum.row["snr_db"], Search(progress)
+    axes = winner.space.axes
+    cuts = [range(first, min(first + 2, len(axes))) for first in range(0, len(axes), 2)]
+    if not cuts:
+        raise ValueError("a surface needs a variable other than the modulation")
+
+    def ase(cut: range, *fractions: float) -> float:
+        position = np.array(winner.position)
+        position[cut] = fractions
+        return search.trials(winner.space, list(position), [snr_db])[0].ase
+
+    with plots.figure(path, 5 * len(cuts), 4) as drawing:
+        for cut, panel in zip(cuts, drawing.subplots(1, len(cuts), squeeze=False)[0], strict=True):
+            steps = 6 if len(cut) == 2 else 12
+            grids = [np.union1d(np.linspace(0, 1, steps), [winner.position[i]]) for i in cut]
+            values = [[axes[i].value(x) for x in grid] for i, grid in zip(cut, grids, strict=True)]
+            best = [axes[i].value(winner.position[i]) for i in cut]
+            labels = [_LABELS.get(axes[i].name, axes[i].name) for i in cut]
+            if len(cut) == 2:
+                surface = [[ase(cut, x, y) for x in grids[0]] for y in grids[1]]
+                drawing.colorbar(panel.contourf(*values, surface, 14), label=plots.ASE_LABEL)
+            else:
+                panel.plot(values[0], [ase(cut, x) for x in grids[0]], ".-")
+                best, labels = [*best, winner.ase], [*labels, plots.ASE_LABEL]
+            panel.plot(*best, "r*", markersize=12, clip_on=False)
+            panel.set(xlabel=labels[0], ylabel=labels[1])
+        drawing.suptitle(
+            f"{optimum.row['modulation'].upper()} at {snr_db:g} dB, around the optimum"
+        )
