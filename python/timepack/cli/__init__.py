@@ -6,6 +6,8 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from threadpoolctl import threadpool_limits
+
 from timepack.cli import demo, design, optimize, simulate
 
 VERBS = {"simulate": simulate, "design": design, "optimize": optimize, "demo": demo}
@@ -26,7 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
     options = parser.parse_args(arguments)
     try:
-        status = VERBS[options.verb].run(options)
+        # Our matrices are small, and idle BLAS threads spin on the cores that the blocks need.
+        with threadpool_limits(1):
+            status = VERBS[options.verb].run(options)
         sys.stdout.flush()
     except ValueError as error:
         print(f"timepack: {error}", file=sys.stderr)

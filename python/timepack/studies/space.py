@@ -16,10 +16,10 @@ DVBS2_MODULATIONS = ("qpsk", "8psk", "16apsk", "32apsk")
 # The scenario table of each variable, and its default range on a satellite and on AWGN.
 # The range of `ring_ratios` is of a factor on each step in radius from one ring to the next.
 _VARIABLES = {
-    "tau": ("signal", (0.55, 1.0), (0.25, 1.0)),
+    "tau": ("signal", (0.5, 1.0), (0.25, 1.0)),
     "nu": ("signal", (0.7, 1.1), (0.5, 1.0)),
-    "widen": ("signal", (1.0, 1.7), (1.0, 1.5)),
-    "ibo_db": ("channel", (-2.0, 14.0), (-2.0, 14.0)),
+    "widen": ("signal", (0.9, 1.7), (1.0, 1.5)),
+    "ibo_db": ("channel", (-4.0, 14.0), (-4.0, 14.0)),
     "rolloff": ("signal", (0.05, 0.6), (0.05, 1.0)),
     "ring_ratios": ("signal", (0.6, 1.4), (0.6, 1.4)),
 }

@@ -1,0 +1,102 @@
+"""The gain of packing over DVB-S2 from 0 to 25 dB: the tables and plot of docs/satellite.md."""
+
+import sys
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from timepack import Link
+from timepack.link.graph import ignore
+from timepack.link.simulate import Row
+from timepack.studies import plots
+from timepack.studies.baselines import baselines
+from timepack.studies.optimize import confirm, gain
+from timepack.studies.search import Search, Trial
+from timepack.studies.space import spaces
+
+SNRS_DB = (0, 5, 10, 15, 20, 25)
+PACKING = {"tau": (0.4, 1), "nu": None, "widen": (0.9, 2), "ibo_db": None}
+# Each stage starts from the winners of the one before.
+STAGES = {
+    "L = 2": PACKING,
+    "+ roll-off": PACKING | {"rolloff": (0.05, 1)},
+    "+ ring ratios": PACKING | {"rolloff": (0.05, 1), "ring_ratios": None},
+}
+BASELINES = {
+    "dvbs2": "DVB-S2, predistorted",
+    "dvbs2_equalised": "DVB-S2, predistorted and equalised",
+    "unpacked": "Unpacked, adaptive L = 0",
+}
+
+
+def push_on(search: Search, trial: Trial, vary: dict, snr_db: float) -> Trial:
+    link = trial.link.replace({"receiver.memory": 2})
+    if "ring_ratios" in vary and "apsk" not in link.signal.modulation:
+        return trial
+    (space,) = spaces(link, vary)
+    return search.refine(search.trials(space, space.origin(), [snr_db])[0], snr_db, step=0.1)
+
+
+def describe(link: Link) -> str:
+    signal = link.signal
+    values = [signal.tau, signal.nu, signal.widen, round(link.channel.ibo_db, 1), signal.rolloff]
+    rings = ", ".join(map(str, signal.ring_ratios or "-"))
+    return " | ".join([signal.modulation.upper(), *(f"{value:g}" for value in values), rings])
+
+
+def percent(winner: Row, baseline: Row) -> str:
+    found = gain(winner, baseline)
+    return f"{100 * found['gain']:.1f} ± {100 * found['gain_stderr']:.1f}"
+
+
+def main(plot: Path) -> None:
+    search = Search(ignore)
+    link = Link.load("satellite", {"measure.symbols": 500_000})
+    candidates = spaces(link, PACKING | {"modulation": None})
+    firsts = search.contenders(candidates, SNRS_DB)
+    others = baselines(search, [space.base for space in candidates], SNRS_DB)
+
+    results: list[dict[str, Row]] = []
+    print("| SNR (dB) | link | modulation | tau | nu | widen | IBO (dB) | roll-off | rings | ASE |")
+    for snr_db, trials, plain in zip(SNRS_DB, firsts, others, strict=True):
+        links = plain | {"L = 1": trials[0].link}
+        for stage, vary in STAGES.items():
+            trials = [push_on(search, trial, vary, snr_db) for trial in trials]
+            trials.sort(key=lambda trial: -trial.ase)
+            trials = [trial for trial in trials[:2] if trial.ase > 0.985 * trials[0].ase]
+            links[stage] = trials[0].link
+        results.append({name: confirm(each, snr_db) for name, each in links.items()})
+        for name, each in links.items():
+            print(
+                f"| {snr_db} | {name} | {describe(each)} | {results[-1][name]['ase']:.3f} |",
+                flush=True,
+            )
+
+    print("\nGain in % of L = 1 over", *BASELINES, "; then of each stage over the one before")
+    for snr_db, rows in zip(SNRS_DB, results, strict=True):
+        stages = [rows[name] for name in ("L = 1", *STAGES)]
+        cells = [percent(stages[0], rows[name]) for name in BASELINES]
+        cells += map(percent, stages[1:], stages)
+        print(f"| {snr_db} | {' | '.join(cells)} | {percent(stages[-1], rows['dvbs2'])} |")
+
+    with plots.figure(plot, 10, 3.9) as drawing:
+        left, right = drawing.subplots(1, 2)
+        curves = {"+ ring ratios": "Packed, L = 2, all variables", "L = 1": "Packed, L = 1"}
+        for name, label in (curves | BASELINES).items():
+            left.plot(
+                SNRS_DB, [rows[name]["ase"] for rows in results], "o-", markersize=3, label=label
+            )
+        for colour, (name, label) in enumerate(BASELINES.items(), len(curves)):
+            gains = [100 * gain(rows["L = 1"], rows[name])["gain"] for rows in results]
+            right.plot(
+                SNRS_DB, gains, "o-", color=f"C{colour}", markersize=3, label=f"over {label}"
+            )
+        left.set(xlabel=plots.SNR_LABELS["psat"], ylabel=plots.ASE_LABEL)
+        right.set(xlabel=plots.SNR_LABELS["psat"], ylabel="Gain of packing with L = 1 (%)", ylim=0)
+        left.legend()
+        right.legend()
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main(Path(sys.argv[1] if len(sys.argv) > 1 else "gain.png"))
