@@ -4,4 +4,5 @@ PYBIND11_MODULE(_kernels, module) {
     timepack::bind_core(module);
     timepack::bind_signals(module);
     timepack::bind_detection(module);
+    timepack::bind_coding(module);
 }

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/simd/ldpc_job.h"
 #include "kernels/simd/trellis_job.h"
 
 namespace timepack {
@@ -42,6 +43,18 @@ struct Instant {
       size_t count, float* out)                                                                    \
     /* Labels `first` onwards of the seed's uniform sequence over `size` values. */                \
     X(void, draw_labels, uint64_t seed, uint64_t first, int size, size_t count, uint8_t* out)      \
+    /* Updates layers `first` to `last - 1`, and counts the checks that heard odd parity. */       \
+    X(int, update_layers, const LdpcJob& job, int first, int last)                                 \
+    /* Counts the checks that are odd or have a bit with LLR 0, until there are `enough`. */       \
+    X(int, failed_checks, const LdpcJob& job, int first, int last, int enough)                     \
+    /* To the LDPC decoder's steps and range. NaN becomes 0. Writes whole vectors. */              \
+    X(void, quantise_llrs, const float* llrs, size_t count, int8_t* out)                           \
+    X(void, dequantise_llrs, const int8_t* steps, size_t count, float* llrs)                       \
+    /* a - b, saturated, in whole vectors. */                                                      \
+    X(void, subtract_llrs, const int8_t* a, const int8_t* b, size_t count, int8_t* out)            \
+    /* Moves `channel` towards `fresh`, as far as the posteriors can follow. */                    \
+    X(void, replace_channel, const int8_t* fresh, size_t count, int8_t* channel,                   \
+      int8_t* posteriors)                                                                          \
     X(Verdict, detect, const TrellisTables& trellis, const DetectJob& job)                         \
     X(Verdict, measure, const TrellisTables& trellis, const MeasureJob& job)
 // clang-format on

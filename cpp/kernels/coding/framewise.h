@@ -1,0 +1,67 @@
+#pragma once
+
+#include <functional>
+#include <stdexcept>
+
+#include "kernels/core/kernel.h"
+
+namespace timepack {
+
+// Applies a function to each frame of a stream of bits or LLRs. A step is a single value, so no
+// buffer outside need hold a frame. Zeros fill up a last frame that is incomplete. If the function
+// returns readings, they are reported on the frame's first output.
+template <class In, class Out>
+class Framewise : public Kernel {
+public:
+    using Function = std::function<Readings(const In* frame, Out* result)>;
+
+    Framewise(size_t in_size, size_t out_size, Function function)
+        : Kernel({{Item(sizeof(In))}}, {Item(sizeof(Out))}, double(out_size) / in_size),
+          in_size_(in_size),
+          out_size_(out_size),
+          function_(std::move(function)) {}
+
+private:
+    void begin() override {
+        waiting_.clear();
+        frames_ = 0;
+    }
+
+    void work(const void* const* inputs, size_t steps, Output& out) override {
+        const auto* values = static_cast<const In*>(inputs[0]);
+        if constexpr (sizeof(In) == 1) check_bits(values, steps);
+        while (steps) {
+            const size_t taken = std::min(steps, in_size_ - waiting_.size());
+            waiting_.append(values, taken);
+            values += taken;
+            steps -= taken;
+            if (waiting_.size() == in_size_) emit(out);
+        }
+    }
+
+    void finish(Output& out) override {
+        if (!waiting_.size()) return;
+        waiting_.pad_to(in_size_);
+        emit(out);
+    }
+
+    void emit(Output& out) {
+        Readings readings = function_(waiting_.data(), out.extend<Out>(out_size_));
+        if (!readings.empty()) out.reports.push_back({frames_ * out_size_, std::move(readings)});
+        waiting_.clear();
+        ++frames_;
+    }
+
+    static void check_bits(const uint8_t* bits, size_t count) {
+        uint8_t any = 0;
+        for (size_t i = 0; i < count; ++i) any |= bits[i];
+        if (any > 1) throw std::invalid_argument("bits must be 0 or 1, one to a byte");
+    }
+
+    const size_t in_size_, out_size_;
+    const Function function_;
+    Buffer<In> waiting_;
+    uint64_t frames_ = 0;
+};
+
+}  // namespace timepack

@@ -1,0 +1,42 @@
+#include "kernels/coding/turbo_decoder.h"
+
+namespace timepack {
+namespace {
+
+// No bit of a DVB-S2 code is in more checks than this.
+constexpr int max_bit_degree = 13;
+
+}  // namespace
+
+TurboDecoder::TurboDecoder(std::shared_ptr<const FrameCode> code, Limits limits)
+    : code_(std::move(code)),
+      limits_(limits),
+      ldpc_(code_->ldpc, code_->interleaver),
+      priors_(code_->ldpc.n()),
+      word_(code_->bch.n()) {}
+
+TurboDecoder::Status TurboDecoder::decode(const Detect& detect, uint8_t* message) {
+    // The BCH decoder only sees words that fail no more checks than t errors can. On the rest it
+    // would waste time, and with t = 8 accept one in 10^5.
+    const int too_many = max_bit_degree * code_->bch.t() + 1;
+    Status status;
+    ldpc_.start(detect(nullptr));
+    for (;;) {
+        const bool last = ++status.global_iterations >= limits_.global_iterations;
+        const LdpcDecoder::Outcome outcome = ldpc_.iterate(limits_.ldpc_iterations, !last);
+        status.ldpc_iterations += outcome.iterations;
+        ldpc_.message(word_.data());
+        if (outcome.converged || ldpc_.failed_checks(too_many) < too_many) {
+            const std::optional<int> corrected = code_->bch.decode(word_.data());
+            status.valid = corrected.has_value();
+            status.corrected_bits = corrected.value_or(0);
+        }
+        if (status.valid || last) break;
+        ldpc_.extrinsics(priors_.data());
+        ldpc_.update(detect(priors_.data()));
+    }
+    std::copy_n(word_.data(), code_->bch.k(), message);
+    return status;
+}
+
+}  // namespace timepack

@@ -1,0 +1,1 @@
+"""The forward error correction of DVB-S2, and turbo detection."""

@@ -1,0 +1,101 @@
+"""Each stage of a frame's coding as a stream. Bits are 0 or 1, one to a byte, as in gr-dtv."""
+
+from typing import Any
+
+from timepack import _kernels, checks
+from timepack.coding.code import MAX_ITERATIONS, Code
+from timepack.stream import Readings, Stream
+from timepack.transmit.constellations import constellation as as_constellation
+
+
+class Stage(Stream):
+    """Counts frames from the start of its stream, and fills up an incomplete last one with zeros.
+
+    `code` gives the lengths of a frame: `message_bits`, `bch_bits` and `frame_bits`.
+    """
+
+    code: Code
+
+
+class Decoder(Stage):
+    @property
+    def frames(self) -> list[Readings]:
+        """The status of each frame that the latest call returned."""
+        return self._reports
+
+
+class FrameEncoder(Stage):
+    """Message bits to labels: the BCH encoder, the LDPC encoder and the interleaver in one.
+
+    >>> encoder = FrameEncoder("8psk", "2/3", "short")
+    >>> len(encoder([1] * encoder.code.message_bits))
+    5400
+    """
+
+    def __init__(self, constellation: Any, rate: str = "1/2", frame: str = "normal") -> None:
+        self.code = Code(rate, frame)
+        super().__init__(_kernels.frame_encoder(self.code._whole(as_constellation(constellation))))
+
+
+class BchEncoder(Stage):
+    """Follows every `code.message_bits` bits with their BCH parity."""
+
+    def __init__(self, rate: str = "1/2", frame: str = "normal") -> None:
+        self.code = Code(rate, frame)
+        super().__init__(_kernels.bch_encoder(self.code._bch()))
+
+
+class BchDecoder(Decoder):
+    """BCH codewords to messages. A frame's status is `valid` and `corrected_bits`."""
+
+    def __init__(self, rate: str = "1/2", frame: str = "normal") -> None:
+        self.code = Code(rate, frame)
+        super().__init__(_kernels.bch_decoder(self.code._bch()))
+
+
+class LdpcEncoder(Stage):
+    """Follows every `code.bch_bits` bits with their LDPC parity."""
+
+    def __init__(self, rate: str = "1/2", frame: str = "normal") -> None:
+        self.code = Code(rate, frame)
+        super().__init__(_kernels.ldpc_encoder(self.code._ldpc()))
+
+
+class LdpcDecoder(Decoder):
+    """Decodes the LLRs of LDPC codewords. A frame's status is `converged` and `ldpc_iterations`.
+
+    `output` is "bits" for the decided BCH codeword, or "llr" or "extrinsic" for the LLRs of the
+    whole LDPC codeword with or without those that came in. The LLRs must be true to scale.
+    """
+
+    def __init__(
+        self,
+        rate: str = "1/2",
+        frame: str = "normal",
+        *,
+        ldpc_iterations: int = 50,
+        output: str = "bits",
+    ) -> None:
+        self.code = Code(rate, frame)
+        iterations = checks.integer("ldpc_iterations", ldpc_iterations, 1, MAX_ITERATIONS)
+        results = _kernels.LdpcResult.__members__
+        result = results[checks.choice("output", output, results)]
+        super().__init__(_kernels.ldpc_decoder(self.code._ldpc(), iterations, result))
+
+
+class BitInterleaver(Stage):
+    """LDPC codewords to the labels of their symbols."""
+
+    def __init__(self, constellation: Any, rate: str = "1/2", frame: str = "normal") -> None:
+        self.code = Code(rate, frame)
+        interleaver = self.code._interleaver(as_constellation(constellation))
+        super().__init__(_kernels.bit_interleaver(interleaver))
+
+
+class BitDeinterleaver(Stage):
+    """A detector's LLRs to the order of the LDPC codeword."""
+
+    def __init__(self, constellation: Any, rate: str = "1/2", frame: str = "normal") -> None:
+        self.code = Code(rate, frame)
+        interleaver = self.code._interleaver(as_constellation(constellation))
+        super().__init__(_kernels.bit_deinterleaver(interleaver))

@@ -1,0 +1,83 @@
+"""The turbo receiver."""
+
+import os
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from timepack import _kernels, checks
+from timepack.coding.code import MAX_ITERATIONS, Code
+from timepack.coding.stages import Decoder
+from timepack.receive.metric import make_rails
+from timepack.transmit.constellations import constellation as as_constellation
+
+GLOBAL_ITERATIONS, LDPC_ITERATIONS = 5, 20  # those of the thesis, section 5.4
+MAX_THREADS = 256
+
+
+class TurboReceiver(Decoder):
+    """From the z of back-to-back frames to their message bits, by iterative detection and decoding.
+
+    `target`, `split_iq` and `features` are as for `Detector`. An APSK given by name has the ring
+    ratios of its rate. `ldpc_iterations` is the limit for each global iteration. `threads` is by
+    default one for each core, up to 8, and does not change the output.
+
+    A frame's status is `valid`, `global_iterations`, `ldpc_iterations` and `corrected_bits`. A
+    frame that is not valid still comes out, as the best guess at its message.
+
+    >>> import timepack
+    >>> message = [1, 0] * 3516
+    >>> labels = timepack.FrameEncoder("qpsk", "1/2", "short")(message)
+    >>> receiver = TurboReceiver("qpsk", [4], "1/2", "short")
+    >>> receiver(4 * timepack.constellation("qpsk").points[labels]).tolist() == message
+    True
+    >>> receiver.frames[0]["valid"]
+    1.0
+    """
+
+    def __init__(
+        self,
+        constellation: Any,
+        target: ArrayLike,
+        rate: str = "1/2",
+        frame: str = "normal",
+        *,
+        global_iterations: int = GLOBAL_ITERATIONS,
+        ldpc_iterations: int = LDPC_ITERATIONS,
+        split_iq: bool = False,
+        features: ArrayLike | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.code = Code(rate, frame)
+        self._constellation = as_constellation(constellation, rate=rate)
+        self._split_iq, self._features = split_iq, features
+        whole_code = self.code._whole(self._constellation)
+        super().__init__(
+            _kernels.TurboReceiver(
+                self._rails(target),
+                whole_code,
+                checks.integer("global_iterations", global_iterations, 1, MAX_ITERATIONS),
+                checks.integer("ldpc_iterations", ldpc_iterations, 1, MAX_ITERATIONS),
+                checks.integer("threads", _cores() if threads is None else threads, 1, MAX_THREADS),
+            )
+        )
+
+    def set_target(self, target: ArrayLike) -> None:
+        """Uses a target of the same shape for the frames that are not complete yet."""
+        self._kernel.set_rails(self._rails(target))
+
+    def decoded_frames(self) -> int:
+        """How many frames have come out since the stream began, valid or not."""
+        return int(self._kernel.readings()["frames"])
+
+    def failed_frames(self) -> int:
+        """How many of them were not valid."""
+        return int(self._kernel.readings()["failed_frames"])
+
+    def _rails(self, target: ArrayLike) -> Any:
+        return make_rails(self._constellation, target, self._split_iq, self._features)
+
+
+def _cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)

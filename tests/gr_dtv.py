@@ -1,0 +1,27 @@
+"""GNU Radio's own DVB-S2 transmitter, as an independent reference."""
+
+import numpy as np
+import pytest
+
+dtv = pytest.importorskip("gnuradio.dtv")
+from gnuradio import blocks, gr  # noqa: E402
+
+
+def transmit(code, message, modulation="qpsk"):
+    """The output of each stage: BCH codewords, LDPC codewords, labels and symbols."""
+    frame = getattr(dtv, f"FECFRAME_{code.frame.upper()}")
+    rate = getattr(dtv, "C" + code.rate.replace("/", "_"))
+    points = getattr(dtv, f"MOD_{modulation.upper()}")
+    stages = [
+        dtv.dvb_bch_bb(dtv.STANDARD_DVBS2, frame, rate),
+        dtv.dvb_ldpc_bb(dtv.STANDARD_DVBS2, frame, rate, dtv.MOD_OTHER),
+        dtv.dvbs2_interleaver_bb(frame, rate, points),
+        dtv.dvbs2_modulator_bc(frame, rate, points, dtv.INTERPOLATION_OFF),
+    ]
+    sinks = [blocks.vector_sink_b() for _ in range(3)] + [blocks.vector_sink_c()]
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_b(message.tolist()), *stages)
+    for stage, sink in zip(stages, sinks, strict=True):
+        graph.connect(stage, sink)
+    graph.run()
+    return [np.array(sink.data()) for sink in sinks]
