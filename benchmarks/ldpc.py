@@ -4,9 +4,8 @@ import time
 
 import numpy as np
 
-from timepack import _kernels
+from timepack import LdpcDecoder, LdpcEncoder, _kernels
 from timepack.coding.code import Code
-from timepack.coding.stages import LdpcDecoder, LdpcEncoder
 
 # QPSK, at 0.2 dB above the standard's Es/N0 for normal frames.
 CASES = [(Code("1/2"), 1.2), (Code("1/4"), -2.15), (Code("3/4"), 4.23), (Code("9/10"), 6.62)]
@@ -18,11 +17,11 @@ def measure(code: Code, esn0_db: float) -> tuple[float, float]:
     """The median pass's seconds for a frame, and the mean number of iterations."""
     rng = np.random.default_rng(1)
     messages = rng.integers(0, 2, (FRAMES, code.bch_bits), dtype=np.uint8)
-    signs = 1.0 - 2 * LdpcEncoder(code)(messages.ravel()).reshape(FRAMES, -1)
+    signs = 1.0 - 2 * LdpcEncoder(code.rate, code.frame)(messages.ravel()).reshape(FRAMES, -1)
     snr = 10 ** (esn0_db / 10)
     frames = rng.normal(2 * snr * signs, 2 * snr**0.5).astype(np.float32)
 
-    decoder = LdpcDecoder(code, iterations=50)
+    decoder = LdpcDecoder(code.rate, code.frame, ldpc_iterations=50)
     if not np.array_equal(decoder(frames.ravel()), messages.ravel()):
         raise RuntimeError(f"rate {code.rate} did not decode at {esn0_db} dB")
     iterations = np.mean([frame["ldpc_iterations"] for frame in decoder.frames])

@@ -84,6 +84,20 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'all' if source == 'file' else 'none' }
+- id: rate
+  label: Code Rate
+  dtype: raw
+  default: 'None'
+  options: ['None', '"1/4"', '"1/3"', '"2/5"', '"1/2"', '"3/5"', '"2/3"', '"3/4"', '"4/5"', '"5/6"', '"8/9"', '"9/10"']
+  option_labels: [Uncoded, 1/4, 1/3, 2/5, 1/2, 3/5, 2/3, 3/4, 4/5, 5/6, 8/9, 9/10]
+  hide: ${ 'all' if source == 'file' else 'none' if rate else 'part' }
+- id: frame
+  label: Frame
+  dtype: string
+  default: normal
+  options: [normal, short]
+  option_labels: [Normal, Short]
+  hide: ${ 'all' if source == 'file' or not rate else 'none' }
 - id: snr_db
   label: SNR (dB)
   dtype: real
@@ -102,6 +116,7 @@ value: >-
       channel=dict(kind=channel, **dict(
           awgn={}, isi=dict(taps=taps), satellite=dict(amplifier=amplifier, ibo_db=ibo_db))[channel]),
       receiver=dict(kind=receiver, memory=memory),
+      code=rate and dict(rate=rate, frame=frame),
       measure=dict(snr_db=snr_db),
   ).replace(changes) }
 
@@ -133,7 +148,7 @@ templates:
         # Quoted keys, because Companion would rewrite a keyword that shares a variable's name.
         table = lambda keys: '{%s}' % ', '.join(map('"%s": %s'.__mod__, keys.items()))
     %>\
-    self.${id} = ${id} = timepack.Link(**{"signal": ${table(signal)}, "channel": ${table(path)}, "receiver": {"kind": ${receiver}, "memory": ${memory}}, "measure": {"snr_db": ${snr_db}}}).replace(${changes})
+    self.${id} = ${id} = timepack.Link(**{"signal": ${table(signal)}, "channel": ${table(path)}, "receiver": {"kind": ${receiver}, "memory": ${memory}}, "code": ${rate} and {"rate": ${rate}, "frame": ${frame}}, "measure": {"snr_db": ${snr_db}}}).replace(${changes})
     % endif
 
 documentation: |-

@@ -1,10 +1,7 @@
 """GNU Radio's own DVB-S2 transmitter, as an independent reference."""
 
 import numpy as np
-import pytest
-
-dtv = pytest.importorskip("gnuradio.dtv")
-from gnuradio import blocks, gr  # noqa: E402
+from gnuradio import blocks, dtv, gr
 
 
 def transmit(code, message, modulation="qpsk"):

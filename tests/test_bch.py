@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
-from coded_frames import code_name, random_bits
 
-from timepack import _kernels
+from coded_frames import code_name, random_bits
+from timepack import BchDecoder, BchEncoder, _kernels
 from timepack.coding.code import Code
-from timepack.coding.stages import BchDecoder, BchEncoder
 from timepack.stream import Stream
 
 STRENGTHS = [Code("1/2"), Code("2/3"), Code("9/10"), Code("1/4", "short"), Code("8/9", "short")]
@@ -13,7 +12,7 @@ STRENGTHS = [Code("1/2"), Code("2/3"), Code("9/10"), Code("1/4", "short"), Code(
 def damaged_words(code, error_counts):
     rng = np.random.default_rng(1)
     messages = random_bits((len(error_counts), code.message_bits))
-    words = BchEncoder(code)(messages.ravel()).reshape(len(messages), -1).copy()
+    words = BchEncoder(code.rate, code.frame)(messages.ravel()).reshape(len(messages), -1).copy()
     ends = [0, code.bch_bits - 1]
     for word, count in zip(words, error_counts, strict=True):
         inside = 1 + rng.choice(code.bch_bits - 2, count, replace=False)
@@ -25,7 +24,7 @@ def damaged_words(code, error_counts):
 def test_corrects_up_to_t_errors(code):
     counts = list(range(code.correctable_bits + 1))
     messages, words = damaged_words(code, counts)
-    decoder = BchDecoder(code)
+    decoder = BchDecoder(code.rate, code.frame)
     assert np.array_equal(decoder(words.ravel()), messages.ravel())
     assert decoder.frames == [{"valid": 1, "corrected_bits": count} for count in counts]
 
@@ -34,7 +33,7 @@ def test_corrects_up_to_t_errors(code):
 def test_more_errors_are_flagged_and_left_alone(code):
     t = code.correctable_bits
     _, words = damaged_words(code, [t + 1, t + 2, 2 * t, 1000])
-    decoder = BchDecoder(code)
+    decoder = BchDecoder(code.rate, code.frame)
     assert np.array_equal(decoder(words.ravel()), words[:, : code.message_bits].ravel())
     assert [frame["valid"] for frame in decoder.frames] == [0] * 4
 

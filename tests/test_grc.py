@@ -90,7 +90,8 @@ def test_defaults_compile_and_run(platform, tmp_path, key, source):
     if key == "timepack_isi_channel":
         canvas.add("timepack_link", "link", channel="isi")
     elif source == "link":
-        canvas.add("timepack_link", "link", channel="satellite", modulation='"16apsk"', carriers=3)
+        settings = {"modulation": '"16apsk"', "carriers": 3, "rate": '"2/3"', "frame": "short"}
+        canvas.add("timepack_link", "link", channel="satellite", **settings)
     canvas.terminate(
         canvas.add(key, "tested", source=source, link="link" if source == "link" else None), 200_000
     )
@@ -106,6 +107,7 @@ def test_defaults_compile_and_run(platform, tmp_path, key, source):
         ("timepack_pulse_shaper", {"samples_per_symbol": 1}),
         ("timepack_bcjr_detector", {"target": "[1] * 20"}),
         ("timepack_awgn", {"source": "link"}),
+        ("timepack_turbo_receiver", {"rate": "9/10", "frame": "short"}),
     ],
 )
 def test_the_editor_catches_bad_values(platform, key, parameters):

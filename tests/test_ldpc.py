@@ -1,16 +1,15 @@
 import numpy as np
 import pytest
-from coded_frames import ALL_CODES, code_name, qpsk_llrs, random_bits
 
-from timepack import _kernels
+from coded_frames import ALL_CODES, code_name, qpsk_llrs, random_bits
+from timepack import LdpcDecoder, LdpcEncoder, _kernels
 from timepack.coding.code import Code, parity_tables
-from timepack.coding.stages import LdpcDecoder, LdpcEncoder
 
 SHORT = Code("1/2", "short")
 
 
 def codewords(code, frames=1):
-    return LdpcEncoder(code)(random_bits(frames * code.bch_bits))
+    return LdpcEncoder(code.rate, code.frame)(random_bits(frames * code.bch_bits))
 
 
 def belief_propagation(code, llrs, iterations):
@@ -36,17 +35,19 @@ def belief_propagation(code, llrs, iterations):
     return total[:-1]
 
 
-# Short 5/6 has the most layers in which several edges touch one bit.
+# Short 5/6 has layers in which three edges touch one bit.
 @pytest.mark.parametrize(
     ("code", "esn0_db"), [(Code("1/4", "short"), -3), (SHORT, 0.5), (Code("5/6", "short"), 4.8)]
 )
 def test_soft_output_follows_exact_belief_propagation(code, esn0_db):
     llrs = np.clip(np.round(6 * qpsk_llrs(codewords(code), esn0_db)), -63, 63) / 6
     exact = belief_propagation(code, llrs, 2) - llrs
-    extrinsics = LdpcDecoder(code, 2, "extrinsic")(llrs)
+    extrinsics = LdpcDecoder(code.rate, code.frame, ldpc_iterations=2, output="extrinsic")(llrs)
     assert np.corrcoef(extrinsics, exact)[0, 1] > 0.96
     assert extrinsics @ exact / (exact @ exact) == pytest.approx(1, abs=0.15)
-    assert LdpcDecoder(code, 2, "llr")(llrs) == pytest.approx(llrs + extrinsics, abs=1e-5)
+    assert LdpcDecoder(code.rate, code.frame, ldpc_iterations=2, output="llr")(
+        llrs
+    ) == pytest.approx(llrs + extrinsics, abs=1e-5)
 
 
 def test_two_edges_of_a_layer_on_one_bit_both_count():
@@ -65,7 +66,7 @@ def test_two_edges_of_a_layer_on_one_bit_both_count():
 def test_certain_llrs_with_erasures_and_a_few_lies(code):
     sent = codewords(code)
     llrs = np.where(sent, -np.inf, np.inf)
-    decoder = LdpcDecoder(code, output="llr")
+    decoder = LdpcDecoder(code.rate, code.frame, output="llr")
     assert np.array_equal(decoder(llrs) < 0, sent)
     assert decoder.frames == [{"converged": 1, "ldpc_iterations": 0}]
 
@@ -81,30 +82,27 @@ def test_saturated_posteriors_do_not_fall_apart():
     sent = codewords(SHORT)
     llrs = 3 * qpsk_llrs(sent, 4)
     llrs[-2:] = np.where(sent[-2:], -10.5, 10.5) * [1, -1]
-    decoder = LdpcDecoder(SHORT, 100)
+    decoder = LdpcDecoder(SHORT.rate, SHORT.frame, ldpc_iterations=100)
     assert np.array_equal(decoder(llrs), sent[: SHORT.bch_bits])
     assert decoder.frames == [{"converged": 0, "ldpc_iterations": 100}]
 
 
 @pytest.mark.parametrize("value", [0, np.nan, 0.01])
 def test_silence_is_not_the_zero_codeword(value):
-    decoder = LdpcDecoder(SHORT, 3)
+    decoder = LdpcDecoder(SHORT.rate, SHORT.frame, ldpc_iterations=3)
     decoder(np.full(SHORT.frame_bits, value))
     assert decoder.frames == [{"converged": 0, "ldpc_iterations": 3}]
 
 
-@pytest.mark.parametrize("code", [Code("1/2"), Code("9/10"), Code("5/6", "short")], ids=code_name)
-def test_every_instruction_set_gives_the_same_bits(code):
+@pytest.mark.parametrize("code", [Code("1/2"), Code("5/6"), Code("8/9", "short")], ids=code_name)
+def test_every_instruction_set_gives_the_same_bits(instruction_set, code):
     llrs = np.concatenate([qpsk_llrs(codewords(code), esn0_db) for esn0_db in (1, 5, 7)])
-    chosen, results = _kernels.instruction_set(), []
-    try:
-        for name in _kernels.instruction_sets():
-            _kernels.use_instruction_set(name)
-            decoder = LdpcDecoder(code, 10, "extrinsic")
-            results.append((decoder(llrs).tobytes(), decoder.frames))
-    finally:
-        _kernels.use_instruction_set(chosen)
-    assert all(result == results[0] for result in results)
+    options = {"ldpc_iterations": 10, "output": "extrinsic"}
+    tested = LdpcDecoder(code.rate, code.frame, **options)
+    _kernels.use_instruction_set("baseline")
+    baseline = LdpcDecoder(code.rate, code.frame, **options)
+    assert np.array_equal(tested(llrs), baseline(llrs))
+    assert tested.frames == baseline.frames
 
 
 @pytest.mark.parametrize(

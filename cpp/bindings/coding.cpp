@@ -49,7 +49,8 @@ void bind_coding(py::module_& module) {
     py::class_<Trial>(module, "Trial").def(py::init(&make_trial));
     KernelClass<FrameSource>(module, "FrameSource").def(py::init<const FrameCode&, Trial>());
     KernelClass<FrameErrors>(module, "FrameErrors")
-        .def(py::init<std::shared_ptr<TurboReceiver>, Trial>(), "receiver"_a.none(false), "trial"_a);
+        .def(py::init<std::shared_ptr<TurboReceiver>, Trial>(), "receiver"_a.none(false),
+             "trial"_a);
 }
 
 }  // namespace timepack

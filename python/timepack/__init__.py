@@ -10,6 +10,16 @@ from timepack.channel.amplifier import Amplifier
 from timepack.channel.linear import Awgn, IsiChannel
 from timepack.channel.mux import MuxFilter
 from timepack.channel.transponder import Transponder
+from timepack.coding.stages import (
+    BchDecoder,
+    BchEncoder,
+    BitDeinterleaver,
+    BitInterleaver,
+    FrameEncoder,
+    LdpcDecoder,
+    LdpcEncoder,
+)
+from timepack.coding.turbo import TurboReceiver
 from timepack.link.link import Link
 from timepack.link.simulate import simulate
 from timepack.receive.closed_form import shorten
@@ -17,6 +27,7 @@ from timepack.receive.design import ChannelShortener, Design
 from timepack.receive.detector import Detector
 from timepack.receive.meter import AirMeter
 from timepack.receive.training import train
+from timepack.studies.threshold import threshold
 from timepack.transmit.carriers import CarrierMux
 from timepack.transmit.constellations import constellation
 from timepack.transmit.shaper import PulseShaper
@@ -26,18 +37,27 @@ __all__ = [
     "AirMeter",
     "Amplifier",
     "Awgn",
+    "BchDecoder",
+    "BchEncoder",
+    "BitDeinterleaver",
+    "BitInterleaver",
     "CarrierMux",
     "ChannelShortener",
     "Design",
     "Detector",
+    "FrameEncoder",
     "IsiChannel",
+    "LdpcDecoder",
+    "LdpcEncoder",
     "Link",
     "MuxFilter",
     "Predistorter",
     "PulseShaper",
     "Transponder",
+    "TurboReceiver",
     "constellation",
     "shorten",
     "simulate",
+    "threshold",
     "train",
 ]

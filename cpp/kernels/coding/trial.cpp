@@ -40,7 +40,8 @@ void FrameErrors::begin() {
 
 void FrameErrors::work(const void* const* in, size_t steps, Output&) {
     const uint64_t end = trial_.guard + trial_.frames * receiver_->code().interleaver.symbols();
-    const uint64_t first = std::max(position_, trial_.guard), last = std::min(position_ + steps, end);
+    const uint64_t first = std::max(position_, trial_.guard),
+                   last = std::min(position_ + steps, end);
     if (first < last) {
         const void* const z =
             static_cast<const char*>(in[0]) + (first - position_) * inputs()[0].step_bytes();

@@ -30,8 +30,8 @@ private:
 };
 
 // Decodes the z of a FrameSource's labels, and writes nothing. Its readings are totals: `frames`,
-// `frame_errors` (wrong or not valid), `undetected` (wrong yet valid), `bit_errors`, the sum of each
-// frame's `squared_bit_errors`, `global_iterations` and `ldpc_iterations`.
+// `frame_errors` (wrong or not valid), `undetected` (wrong yet valid), `bit_errors`, the sum of
+// each frame's `squared_bit_errors`, `global_iterations` and `ldpc_iterations`.
 class FrameErrors : public Kernel {
 public:
     FrameErrors(std::shared_ptr<TurboReceiver> receiver, Trial trial);

@@ -1,6 +1,16 @@
 """GNU Radio blocks for faster-than-Nyquist links. See docs/blocks.md."""
 
 from gnuradio.timepack._channel import awgn, hpa, isi_channel, mux_filter, transponder
+from gnuradio.timepack._coding import (
+    bch_decoder,
+    bch_encoder,
+    bit_deinterleaver,
+    bit_interleaver,
+    frame_encoder,
+    ldpc_decoder,
+    ldpc_encoder,
+    turbo_receiver,
+)
 from gnuradio.timepack._receive import air_meter, bcjr_detector, channel_shortener
 from gnuradio.timepack._transmit import carrier_mux, predistorter, pulse_shaper
 
@@ -11,16 +21,24 @@ __all__ = [
     "Link",
     "air_meter",
     "awgn",
+    "bch_decoder",
+    "bch_encoder",
     "bcjr_detector",
+    "bit_deinterleaver",
+    "bit_interleaver",
     "carrier_mux",
     "channel_shortener",
     "constellation",
+    "frame_encoder",
     "hpa",
     "isi_channel",
+    "ldpc_decoder",
+    "ldpc_encoder",
     "mux_filter",
     "predistorter",
     "pulse_shaper",
     "shorten",
     "train",
     "transponder",
+    "turbo_receiver",
 ]

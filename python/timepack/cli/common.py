@@ -11,7 +11,12 @@ from tqdm import tqdm
 from timepack.link.link import Link
 from timepack.link.scenario_file import built_in, parse_value
 
-_FORMATS = {"snr_db": "g", "obo_db": ".2f", "esn0_db": ".2f", "ber": ".2e", "fer": ".2e"}
+_FORMATS = {
+    "snr_db": "g",
+    **dict.fromkeys(("obo_db", "esn0_db", "air_limit_db"), ".2f"),
+    **dict.fromkeys(("ber", "ber_low", "ber_high", "fer", "fer_low", "fer_high"), ".2e"),
+    **dict.fromkeys(("global_iterations", "ldpc_iterations"), ".1f"),
+}
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:

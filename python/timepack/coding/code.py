@@ -65,7 +65,7 @@ class Code:
         bits = constellation.bits
         if len(constellation) != 2**bits or self.frame_bits % bits:
             raise ValueError(
-                "a coded modulation must have 2, 4, 8, 16, 32, 64 or 256 points, "
+                "modulation must have 2, 4, 8, 16, 32, 64 or 256 points to carry a code, "
                 f"not {len(constellation)}"
             )
         return self.frame_bits // bits

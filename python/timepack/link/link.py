@@ -71,7 +71,11 @@ class Link(Scenario):
         return Point(ratio * receivers.power, receivers)
 
     def _esn0_db(self, snr_db: float) -> float:
-        return self._fixed_point(snr_db).esn0_db if self._snr_kind == "ebn0" else snr_db
+        if self._snr_kind != "ebn0":
+            return snr_db
+        if self.code:
+            return snr_db + 10 * math.log10(self._code_bits)
+        return self._fixed_point(snr_db).esn0_db
 
     def _fixed_point(self, ebn0_db: float) -> ebn0.FixedPoint:
         found = self.__dict__.setdefault("_fixed_points", {})

@@ -12,10 +12,11 @@ import numpy as np
 
 from timepack.channel.amplifier import characteristic
 from timepack.channel.mux import mux_fir
+from timepack.coding.code import Code
 from timepack.files import write_text
 from timepack.fir import Fir
 from timepack.link import scenario_file
-from timepack.link.settings import TABLES, Channel, Measure, Receiver, Signal
+from timepack.link.settings import TABLES, Channel, Coding, Measure, Receiver, Signal
 from timepack.receive.metric import MAX_POINTS_WITH_MEMORY, check_trellis
 from timepack.transmit.constellations import Constellation, constellation
 from timepack.transmit.pulses import Pulse, shaping_pulse
@@ -29,17 +30,21 @@ class Scenario:
     signal: Signal
     channel: Channel
     receiver: Receiver
+    code: Coding | None  # None on an uncoded link
     measure: Measure
 
     def __init__(self, **tables: Any) -> None:
         scenario_file.check_tables(tables)
         for entry in fields(self):
-            object.__setattr__(self, entry.name, TABLES[entry.name].of(tables.get(entry.name, {})))
+            given = tables.get(entry.name, None if entry.name == "code" else {})
+            absent = given is None and entry.name == "code"
+            object.__setattr__(self, entry.name, None if absent else TABLES[entry.name].of(given))
 
-        for entry in fields(self):
-            getattr(self, entry.name).refuse_unused(self.channel.kind)
+        for name in self._tables():
+            getattr(self, name).refuse_unused(self.channel.kind)
         self._check_channel()
         self._check_receiver()
+        self._check_code()
 
     @classmethod
     def load(
@@ -62,7 +67,8 @@ class Scenario:
     def constellation(self) -> Constellation:
         if self._gaussian:
             raise ValueError('signal.modulation = "gaussian" has a closed-form rate but no symbols')
-        return constellation(self.signal.modulation, self.signal.ring_ratios)
+        rate = self.code.rate if self.code else None
+        return constellation(self.signal.modulation, self.signal.ring_ratios, rate)
 
     @property
     def symbol_rate(self) -> float:
@@ -102,7 +108,23 @@ class Scenario:
         return self.constellation.features().shape[1]
 
     def _tables(self) -> scenario_file.Tables:
-        return {entry.name: getattr(self, entry.name).changed() for entry in fields(self)}
+        tables = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {name: table.changed() for name, table in tables.items() if table}
+
+    def _coding(self, user: str) -> Coding:
+        if not self.code:
+            raise ValueError(f'{user} needs a link with a code, such as code.rate = "1/2"')
+        return self.code
+
+    @cached_property
+    def _code(self) -> Code:
+        coding = self._coding("a frame")
+        return Code(coding.rate, coding.frame)
+
+    @property
+    def _code_bits(self) -> float:
+        """The message bits that a symbol carries."""
+        return self._code.message_bits / self._code.symbols(self.constellation)
 
     def _need(self, user: str, *kinds: str) -> Channel:
         if self.channel.kind not in kinds:
@@ -220,6 +242,22 @@ class Scenario:
         if self._satellite:
             characteristic(channel.amplifier, channel.saleh)
             _ = self._filters
+
+    def _check_code(self) -> None:
+        if not self.code:
+            for name in ("frames", "frame_errors"):
+                if name in self.measure.changed():
+                    self._coding(f"measure.{name}")
+            return
+        try:
+            code = self._code
+        except ValueError as error:
+            raise ValueError(f"code.{error}") from None
+        points = self.constellation
+        try:
+            code.symbols(points)
+        except ValueError as error:
+            raise ValueError(f"signal.{error}") from None
 
     def _check_receiver(self) -> None:
         kind = self._receiver_kind

@@ -10,6 +10,9 @@ import numpy as np
 from timepack import checks
 from timepack.channel import amplifier as amplifiers
 from timepack.channel import mux
+from timepack.coding.code import FRAME_BITS, MAX_ITERATIONS
+from timepack.coding.rates import rate_name
+from timepack.coding.turbo import GLOBAL_ITERATIONS, LDPC_ITERATIONS
 from timepack.receive.closed_form import MAX_DESIGN_MEMORY
 from timepack.receive.training import MAX_SPAN
 from timepack.tables.curves import AMPLIFIER_TABLE, FILTER_TABLE, Layout, is_path
@@ -172,14 +175,25 @@ class Receiver(Table):
 
 
 @dataclass(frozen=True)
+class Coding(Table):
+    name = "code"
+    rate: str = key("1/2", rate_name)
+    frame: str = key("normal", choice(*FRAME_BITS))
+    global_iterations: int = key(GLOBAL_ITERATIONS, integer(1, MAX_ITERATIONS))
+    ldpc_iterations: int = key(LDPC_ITERATIONS, integer(1, MAX_ITERATIONS))
+
+
+@dataclass(frozen=True)
 class Measure(Table):
     name = "measure"
     snr_db: tuple[float, ...] = key((10.0,), _reals(checks.snr_db, MAX_SNR_POINTS))
     snr_kind: str | None = key(None, choice(*SNR_KINDS))
     symbols: int = key(100_000, integer(100, 10**13))
+    frames: int = key(100, integer(1, 10**9))
+    frame_errors: int = key(50, integer(1, 10**9))
     seed: int = key(1, checks.seed)
 
 
 TABLES: dict[str, type[Table]] = {
-    table.name: table for table in (Signal, Channel, Receiver, Measure)
+    table.name: table for table in (Signal, Channel, Receiver, Coding, Measure)
 }

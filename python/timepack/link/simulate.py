@@ -6,6 +6,7 @@ from typing import Any
 
 from timepack import _kernels
 from timepack.channel.linear import Awgn
+from timepack.link.coded import error_rates
 from timepack.link.graph import Graph, Progress, Runner, ignore, run_on_arrays
 from timepack.link.link import Link
 from timepack.link.transmission import derived_seed
@@ -26,8 +27,18 @@ def simulate(link: Link, flowgraph: bool = False, progress: Progress = ignore) -
     >>> round(simulate(Link(measure={"snr_db": [30], "symbols": 1000}))[0]["air"], 3)
     2.0
     """
-    run = _flowgraph_runner() if flowgraph and not link._gaussian else run_on_arrays
+    run = runner(link, flowgraph)
     return [measure_point(link, snr_db, run, progress) for snr_db in link.measure.snr_db]
+
+
+def runner(link: Link, flowgraph: bool) -> Runner:
+    return _flowgraph_runner() if flowgraph and not link._gaussian else run_on_arrays
+
+
+def most_symbols(link: Link) -> int:
+    """What `simulate` tells its `progress` in all."""
+    coded = link.measure.frames * link._code.symbols(link.constellation) if link.code else 0
+    return (link.measure.symbols + coded) * len(link.measure.snr_db)
 
 
 def measure_point(
@@ -40,12 +51,14 @@ def measure_point(
     if link._gaussian:
         readings = {"air": link.design(snr_db).gaussian_rate or 0.0, "air_stderr": 0.0}
     else:
-        readings = _run_link(link, snr_db, run, progress, ber)
+        readings = _run_link(link, snr_db, run, progress, ber and not link.code)
     air, stderr = readings.pop("air"), readings.pop("air_stderr")
     if link._snr_kind == "ebn0":
-        fixed = link._fixed_point(snr_db)
-        air, stderr = fixed.corrected(air, stderr)
-        readings["esn0_db"] = fixed.esn0_db
+        if not link.code:
+            air, stderr = link._fixed_point(snr_db).corrected(air, stderr)
+        readings["esn0_db"] = link._esn0_db(snr_db)
+    if link.code and ber:
+        readings |= error_rates(link, noise_parameters(link, snr_db), run, progress)
     row = {"snr_db": snr_db, "air": air, "air_stderr": stderr}
     if link.channel.kind != "isi":
         row["ase"] = air / link.time_bandwidth

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timepack import checks
+from timepack.coding.rates import RING_RATIOS_BY_RATE, rate_name
 
 MAX_POINTS = 256
 MAX_RING_FEATURES = 4
@@ -94,12 +95,14 @@ class Constellation:
         return (high, low) if separable and perpendicular else None
 
 
-def constellation(modulation: Any, ring_ratios: Sequence[float] | None = None) -> Constellation:
+def constellation(
+    modulation: Any, ring_ratios: Sequence[float] | None = None, rate: str | None = None
+) -> Constellation:
     """A constellation by name, or from your own points, scaled to unit mean energy.
 
     The names are bpsk, qpsk, 8psk, 16apsk, 32apsk, 64apsk, 16qam, 64qam and 256qam. `ring_ratios`
-    are the radii of an APSK's outer rings over that of the inner one. A GNU Radio constellation
-    object also serves.
+    are the radii of an APSK's outer rings over that of the inner one, by default those that DVB-S2
+    sets for the code `rate`. A GNU Radio constellation object also serves.
 
     >>> constellation("bpsk").points.real.tolist()
     [1.0, -1.0]
@@ -108,6 +111,8 @@ def constellation(modulation: Any, ring_ratios: Sequence[float] | None = None) -
         return modulation
     if isinstance(modulation, str):
         name = checks.choice("modulation", modulation, NAMES)
+        if ring_ratios is None and rate is not None:
+            ring_ratios = RING_RATIOS_BY_RATE.get(name, {}).get(rate_name("rate", rate))
         points = _qam(_QAM_SIDES[name]) if name in _QAM_SIDES else _apsk(name, ring_ratios)
     else:
         name = "custom"

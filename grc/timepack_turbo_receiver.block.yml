@@ -1,0 +1,118 @@
+id: timepack_turbo_receiver
+label: Turbo Receiver
+category: '[Time Packing]/Coding'
+flags: [python]
+
+parameters:
+- id: source
+  label: Settings From
+  dtype: enum
+  default: parameters
+  options: [parameters, link]
+  option_labels: [Parameters, Link]
+  hide: part
+- id: link
+  label: Link
+  dtype: raw
+  default: 'None'
+  hide: ${ 'none' if source == 'link' else 'all' }
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: '"qpsk"'
+  options: ['"bpsk"', '"qpsk"', '"8psk"', '"16apsk"', '"32apsk"', '"64apsk"', '"16qam"', '"64qam"', '"256qam"']
+  option_labels: [BPSK, QPSK, '8PSK', '16APSK', '32APSK', '64APSK', '16QAM', '64QAM', '256QAM']
+  hide: ${ 'all' if source == 'link' else 'none' }
+- id: target
+  label: Target
+  dtype: raw
+  default: '[10]'
+  hide: ${ 'all' if source == 'link' else 'none' }
+- id: split_iq
+  label: Split I and Q
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if source == 'link' else 'part' }
+- id: rate
+  label: Code Rate
+  dtype: string
+  default: 1/2
+  options: [1/4, 1/3, 2/5, 1/2, 3/5, 2/3, 3/4, 4/5, 5/6, 8/9, 9/10]
+  hide: ${ 'all' if source == 'link' else 'none' }
+- id: frame
+  label: Frame
+  dtype: string
+  default: normal
+  options: [normal, short]
+  option_labels: [Normal, Short]
+  hide: ${ 'all' if source == 'link' else 'none' }
+- id: global_iterations
+  label: Global Iterations
+  dtype: int
+  default: '5'
+  hide: ${ 'all' if source == 'link' else 'none' }
+- id: ldpc_iterations
+  label: LDPC Iterations
+  dtype: int
+  default: '20'
+  hide: ${ 'all' if source == 'link' else 'none' }
+- id: threads
+  label: Threads
+  dtype: raw
+  default: 'None'
+  options: ['None', '1', '2', '4']
+  option_labels: [Automatic, '1', '2', '4']
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+  vlen: ${ link.feature_count if source == 'link' else len(target[0]) if hasattr(target[0], '__len__') else 1 }
+
+outputs:
+- domain: stream
+  dtype: byte
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ source != 'link' or getattr(link, 'code', None) is not None }
+- ${ source == 'link' or (rate, frame) != ('9/10', 'short') }
+- ${ 1 <= global_iterations <= 1000 }
+- ${ 1 <= ldpc_iterations <= 1000 }
+- ${ threads is None or 1 <= threads <= 256 }
+
+templates:
+  imports: from gnuradio import timepack
+  make: |-
+    % if source == 'link':
+    timepack.turbo_receiver.from_link(${link}, threads=${threads})
+    % else:
+    timepack.turbo_receiver(
+        ${constellation}, ${target}, ${rate}, ${frame}, split_iq=${split_iq},
+        global_iterations=${global_iterations}, ldpc_iterations=${ldpc_iterations}, threads=${threads})
+    % endif
+  callbacks:
+  - |-
+    ${'set_link(%s)' % link if source == 'link' else 'set_target(%s)' % target}
+
+documentation: |-
+  Iterative detection and decoding of back-to-back frames. It stops on a frame as soon as that is valid.
+
+  Input: z from a channel shortener, from the start of a frame.
+  Output: message bits, one to a byte. The first bit of a frame has the tags valid, global_iterations, ldpc_iterations and corrected_bits. A frame that is not valid comes out as the best guess.
+  Status: the same, as a dictionary for each frame.
+
+  Parameters:
+  Constellation: a name or a list of points. A named APSK has the ring ratios of its rate.
+  Target: design.target. For a memoryless link use [1/N0], and divide the symbols by N0. It can change while running.
+  Split I and Q: as in the BCJR Detector.
+  Code Rate, Frame: a DVB-S2 code. Normal frames have 64800 bits, and short ones 16200. Short frames stop at rate 8/9.
+  Global Iterations: the most passes of the detector over a frame.
+  LDPC Iterations: the most after each pass.
+  Threads: how many frames are decoded at once. The output is the same for any number.
+
+file_format: 1

@@ -1,0 +1,76 @@
+"""Coding blocks. Bits are bytes that hold 0 or 1, as in gr-dtv."""
+
+from typing import Any, Self
+
+from gnuradio.timepack._block import Block
+
+import timepack
+from timepack import Link
+from timepack.coding.code import MAX_ITERATIONS
+from timepack.link.coded import receiver_parameters
+
+
+class _BitStage(Block):
+    @classmethod
+    def from_link(cls, link: Link) -> Self:
+        code = link._coding(cls.__name__)
+        return cls(code.rate, code.frame)
+
+
+class _LabelStage(Block):
+    @classmethod
+    def from_link(cls, link: Link) -> Self:
+        code = link._coding(cls.__name__)
+        return cls(link.constellation, code.rate, code.frame)
+
+
+class frame_encoder(_LabelStage, stream=timepack.FrameEncoder):
+    """Message bits in, labels (bytes) out."""
+
+
+class bch_encoder(_BitStage, stream=timepack.BchEncoder):
+    """Message bits in, BCH codewords out."""
+
+
+class ldpc_encoder(_BitStage, stream=timepack.LdpcEncoder):
+    """BCH codewords in, LDPC codewords out."""
+
+
+class bit_interleaver(_LabelStage, stream=timepack.BitInterleaver):
+    """LDPC codewords in, labels (bytes) out."""
+
+
+class bit_deinterleaver(_LabelStage, stream=timepack.BitDeinterleaver):
+    """A detector's LLRs in, the LLRs of LDPC codewords out."""
+
+
+class ldpc_decoder(Block, stream=timepack.LdpcDecoder, status=True, tags=True):
+    """LLRs in, bits or LLRs out. Each frame's status is in tags, and on the port "status"."""
+
+    @classmethod
+    def from_link(cls, link: Link, **options: Any) -> Self:
+        """With all the iterations that the link allows a frame."""
+        code = link._coding("ldpc_decoder")
+        most = min(code.global_iterations * code.ldpc_iterations, MAX_ITERATIONS)
+        return cls(code.rate, code.frame, **{"ldpc_iterations": most, **options})
+
+
+class bch_decoder(_BitStage, stream=timepack.BchDecoder, status=True, tags=True):
+    """BCH codewords in, messages out. Each frame's status is in tags, and on the port "status"."""
+
+
+class turbo_receiver(
+    Block,
+    stream=timepack.TurboReceiver,
+    methods=("set_target", "decoded_frames", "failed_frames"),
+    status=True,
+    tags=True,
+):
+    """z in, message bits out. Each frame's status is in tags, and on the port "status"."""
+
+    @classmethod
+    def from_link(cls, link: Link, snr_db: float | None = None, **options: Any) -> Self:
+        return cls(**{**receiver_parameters(link, snr_db), **options})
+
+    def set_link(self, link: Link) -> None:
+        self.set_target(link.design().target)
