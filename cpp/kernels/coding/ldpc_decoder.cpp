@@ -7,6 +7,9 @@
 namespace timepack {
 namespace {
 
+// An iteration helps if it leaves at most this share of the checks that were in conflict.
+constexpr double progress = 0.99;
+
 int16_t turn(int stored_shift, int wanted_shift) {
     return (stored_shift - wanted_shift + group_size) % group_size;
 }
@@ -118,7 +121,7 @@ LdpcDecoder::Outcome LdpcDecoder::iterate(int iterations, bool impatient) {
         if (!failed_checks(1)) return {true, done};
         if (done >= iterations) return {false, done};
         const int conflicts = sweep();
-        if (impatient && conflicts > 0.98 * before) iterations = done + 1;
+        if (impatient && conflicts > progress * before) iterations = done + 1;
         before = conflicts;
     }
 }

@@ -23,7 +23,9 @@ TurboDecoder::Status TurboDecoder::decode(const Detect& detect, uint8_t* message
     ldpc_.start(detect(nullptr));
     for (;;) {
         const bool last = ++status.global_iterations >= limits_.global_iterations;
-        const LdpcDecoder::Outcome outcome = ldpc_.iterate(limits_.ldpc_iterations, !last);
+        // Cutting the later passes short too would lose frames at the threshold.
+        const bool impatient = status.global_iterations == 1 && !last;
+        const LdpcDecoder::Outcome outcome = ldpc_.iterate(limits_.ldpc_iterations, impatient);
         status.ldpc_iterations += outcome.iterations;
         ldpc_.message(word_.data());
         if (outcome.converged || ldpc_.failed_checks(too_many) < too_many) {

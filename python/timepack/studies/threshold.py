@@ -61,7 +61,7 @@ def threshold(link: Link, flowgraph: bool = False, progress: Progress = ignore) 
             )
         return step
 
-    # A failure costs a few frames and a success costs them all, so the long trials climb from below.
+    # A failure costs a few frames and a success all of them, so the long trials start low.
     step = lowest(min(_PROBE_FRAMES, frames), round((limit + 0.8) * STEPS_PER_DB), 4)
     step = lowest(frames, step, 1)
     row = measure_point(link, step / STEPS_PER_DB, run, progress, ber=False)
