@@ -1,4 +1,4 @@
-"""The turbo receiver's speed from z to checked message bits, at 1 dB above each link's threshold."""
+"""The turbo receiver's speed from z to checked message bits, at 1 dB above the threshold."""
 
 import os
 import time

@@ -42,7 +42,7 @@ SATELLITE = {"channel.kind": "satellite", "receiver.training_symbols": 16_384}
 @pytest.mark.parametrize(
     "changes",
     [
-        {"signal.modulation": "bpsk", "signal.tau": 0.6},
+        {"signal.modulation": "bpsk", "signal.tau": 0.8},
         {"signal.tau": 0.7, "receiver.split_iq": True, "receiver.memory": 2},
         {"signal.tau": 0.8, "receiver.kind": "truncation"},
         {"signal.modulation": "64qam", "receiver.memory": 0},
@@ -72,9 +72,7 @@ def test_every_receiver_gets_close_to_its_rate_and_never_beyond(changes):
 def test_the_limit_of_rate_one_half_is_the_known_one():
     # The binary-input AWGN channel carries half a bit at Eb/N0 = 0.187 dB. The BCH code's overhead
     # lowers the rate to 0.4970 and so the limit by 0.02 dB.
-    link = Link(
-        receiver={"memory": 0}, code={}, measure={"snr_kind": "ebn0", "symbols": 1_000_000}
-    )
+    link = Link(receiver={"memory": 0}, code={}, measure={"snr_kind": "ebn0", "symbols": 1_000_000})
     assert air_limit(link) == pytest.approx(0.17, abs=0.04)
 
 

@@ -40,7 +40,7 @@ def status(decoder, name):
 
 
 def test_iterating_decodes_what_one_detection_cannot(instruction_set):
-    messages, target, z = transmit("qpsk", 4.3)
+    messages, target, z = transmit("qpsk", 2.5)
     once = receiver("qpsk", target, global_iterations=1, ldpc_iterations=100)
     assert np.mean(once(z) != messages.ravel()) > 0.02
     assert status(once, "valid") == [0] * 4
@@ -104,7 +104,7 @@ def test_a_ruined_frame_is_marked_and_its_neighbours_are_not_harmed(fault, threa
 
 
 def test_threads_and_chunks_change_nothing():
-    _, target, z = transmit("qpsk", 3.6, frames=12)  # on the waterfall: frames take unequal times
+    _, target, z = transmit("qpsk", 1.9, frames=12)  # on the waterfall: frames take unequal times
     alone = receiver("qpsk", target, threads=1)
     expected = alone(z)
     assert 0 < alone.failed_frames() < 12
