@@ -5,7 +5,7 @@ from typing import Self
 from gnuradio.timepack._block import Block
 
 from timepack import Amplifier, Awgn, IsiChannel, Link, MuxFilter, Transponder, checks
-from timepack.link.simulate import noise_parameters
+from timepack.link.measurement import noise_parameters
 from timepack.link.transmission import transponder_parameters
 
 

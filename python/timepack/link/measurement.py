@@ -1,0 +1,57 @@
+"""Wires the noise, the receiver and the meters to a transmission, and runs it once."""
+
+import math
+from typing import Any
+
+from timepack import _kernels
+from timepack.channel.linear import Awgn
+from timepack.link.graph import Graph, Progress, Runner
+from timepack.link.link import Link
+from timepack.link.transmission import derived_seed
+from timepack.receive.design import ChannelShortener
+from timepack.receive.detector import Detector
+from timepack.receive.meter import AirMeter
+from timepack.stream import Stream
+
+Row = dict[str, Any]
+
+
+def noise_parameters(link: Link, snr_db: float) -> dict[str, Any]:
+    return {
+        "snr_db": snr_db,
+        "samples_per_symbol": link.samples_per_symbol,
+        "signal_power": link._at(snr_db).n0 * 10 ** (snr_db / 10),
+        "seed": derived_seed(link, "measure", "noise"),
+    }
+
+
+def run_link(link: Link, snr_db: float, run: Runner, progress: Progress, ber: bool) -> Row:
+    point = link._at(snr_db)
+    transmission, design, points = point.receivers.transmission, point.design, link.constellation
+    count, split_iq = link.measure.symbols, link.receiver.split_iq
+    guard = transmission.guard + len(design._fir.taps)
+    total = count + 2 * guard
+
+    graph = Graph()
+
+    def sent() -> Stream:
+        """Each user of the labels makes its own, so that no buffer has to span a block's delay."""
+        return graph.add(transmission.source("measure", total))
+
+    signal, transponder = transmission.wire(graph, sent(), "measure", total)
+    received = graph.add(Awgn(**noise_parameters(link, snr_db)), signal)
+    z = graph.add(ChannelShortener(design), received)
+    meter = AirMeter(
+        points, design.target, skip=guard, symbols=count, split_iq=split_iq, interval=total
+    )
+    graph.add(meter, z, sent())
+    errors = None
+    if ber and math.log2(len(points)).is_integer():
+        llrs = graph.add(Detector(points, design.target, split_iq=split_iq), z)
+        errors = graph.add(Stream(_kernels.BitErrors(points.bits, guard, count)), llrs, sent())
+    run(graph, lambda steps: progress(steps * count / total))
+
+    row = {"air": meter.air(), "air_stderr": meter.air_stderr()}
+    if transponder:
+        row["obo_db"] = transponder.obo_db()
+    return row | (errors._kernel.readings() if errors else {})
