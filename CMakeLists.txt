@@ -65,5 +65,15 @@ if(NOT gnuradio_missing)
   install(TARGETS _blocks DESTINATION gnuradio/timepack)
 endif()
 
+# Stored results are tied to the sources that made them, and so survive a rebuild of the same ones.
+file(GLOB_RECURSE digested CONFIGURE_DEPENDS cpp/kernels/* cpp/bindings/*)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${digested})
+file(WRITE ${CMAKE_BINARY_DIR}/kernels.sha256 "")
+foreach(source ${digested} ${CMAKE_CURRENT_LIST_FILE})
+  file(SHA256 ${source} digest)
+  file(APPEND ${CMAKE_BINARY_DIR}/kernels.sha256 "${digest}\n")
+endforeach()
+install(FILES ${CMAKE_BINARY_DIR}/kernels.sha256 DESTINATION timepack)
+
 install(DIRECTORY python/ DESTINATION . PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY grc DESTINATION gnuradio/timepack)

@@ -3,15 +3,15 @@
 import sys
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from timepack import Link
-from timepack.link.graph import ignore
+from timepack.cli.computing import progress
 from timepack.link.simulate import Row
 from timepack.studies import plots
 from timepack.studies.baselines import baselines
+from timepack.studies.compute.options import Compute, run
+from timepack.studies.compute.plan import Plan, together
 from timepack.studies.optimize import confirm, gain
-from timepack.studies.search import Search, Trial
+from timepack.studies.search import Trial, contenders, refine
 from timepack.studies.space import spaces
 
 SNRS_DB = (0, 5, 10, 15, 20, 25)
@@ -29,12 +29,34 @@ BASELINES = {
 }
 
 
-def push_on(search: Search, trial: Trial, vary: dict, snr_db: float) -> Trial:
+def push_on(trial: Trial, vary: dict, snr_db: float) -> Plan[Trial]:
     link = trial.link.replace({"receiver.memory": 2})
     if "ring_ratios" in vary and "apsk" not in link.signal.modulation:
         return trial
     (space,) = spaces(link, vary)
-    return search.refine(search.trials(space, space.origin(), [snr_db])[0], snr_db, step=0.1)
+    return (yield from refine(space, space.origin(), snr_db, step=0.1))
+
+
+def compared(snr_db: float, trials: list[Trial], plain: dict[str, Link]) -> Plan[dict[str, Row]]:
+    """The row of each link, with the link itself under "link"."""
+    links = plain | {"L = 1": trials[0].link}
+    for stage, vary in STAGES.items():
+        trials = yield from together((push_on(trial, vary, snr_db) for trial in trials), 0.4)
+        trials.sort(key=lambda trial: -trial.ase)
+        trials = [trial for trial in trials[:2] if trial.ase > 0.985 * trials[0].ase]
+        links[stage] = trials[0].link
+    rows = yield from together(confirm(link, snr_db) for link in links.values())
+    return {name: row | {"link": links[name]} for name, row in zip(links, rows, strict=True)}
+
+
+def study() -> Plan[list[dict[str, Row]]]:
+    link = Link.load("satellite", {"measure.symbols": 500_000})
+    candidates = spaces(link, PACKING | {"modulation": None})
+    firsts, others = yield from together(
+        [contenders(candidates, SNRS_DB), baselines([each.base for each in candidates], SNRS_DB)],
+        share=0.3,
+    )
+    return (yield from together(map(compared, SNRS_DB, firsts, others)))
 
 
 def describe(link: Link) -> str:
@@ -50,27 +72,12 @@ def percent(winner: Row, baseline: Row) -> str:
 
 
 def main(plot: Path) -> None:
-    search = Search(ignore)
-    link = Link.load("satellite", {"measure.symbols": 500_000})
-    candidates = spaces(link, PACKING | {"modulation": None})
-    firsts = search.contenders(candidates, SNRS_DB)
-    others = baselines(search, [space.base for space in candidates], SNRS_DB)
-
-    results: list[dict[str, Row]] = []
+    with progress("gain") as watcher:
+        results = run(study(), Compute(progress=watcher))
     print("| SNR (dB) | link | modulation | tau | nu | widen | IBO (dB) | roll-off | rings | ASE |")
-    for snr_db, trials, plain in zip(SNRS_DB, firsts, others, strict=True):
-        links = plain | {"L = 1": trials[0].link}
-        for stage, vary in STAGES.items():
-            trials = [push_on(search, trial, vary, snr_db) for trial in trials]
-            trials.sort(key=lambda trial: -trial.ase)
-            trials = [trial for trial in trials[:2] if trial.ase > 0.985 * trials[0].ase]
-            links[stage] = trials[0].link
-        results.append({name: confirm(each, snr_db) for name, each in links.items()})
-        for name, each in links.items():
-            print(
-                f"| {snr_db} | {name} | {describe(each)} | {results[-1][name]['ase']:.3f} |",
-                flush=True,
-            )
+    for snr_db, rows in zip(SNRS_DB, results, strict=True):
+        for name, row in rows.items():
+            print(f"| {snr_db} | {name} | {describe(row['link'])} | {row['ase']:.3f} |")
 
     print("\nGain in % of L = 1 over", *BASELINES, "; then of each stage over the one before")
     for snr_db, rows in zip(SNRS_DB, results, strict=True):
@@ -98,5 +105,4 @@ def main(plot: Path) -> None:
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        main(Path(sys.argv[1] if len(sys.argv) > 1 else "gain.png"))
+    main(Path(sys.argv[1] if len(sys.argv) > 1 else "gain.png"))

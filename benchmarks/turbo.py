@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import timepack
 from timepack.link.coded import receiver_parameters
-from timepack.link.simulate import noise_parameters
+from timepack.link.measurement import noise_parameters
 
 # The modulation, rate, tau and receiver, on the AWGN channel with roll-off 0.2.
 CASES = [

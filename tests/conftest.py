@@ -7,6 +7,14 @@ import pytest
 from timepack import _kernels
 
 
+@pytest.fixture(autouse=True)
+def store(tmp_path_factory, monkeypatch):
+    """The commands' store, which must neither leave the test's folders nor answer another test."""
+    folder = tmp_path_factory.mktemp("store")
+    monkeypatch.setenv("TIMEPACK_STORE", str(folder))
+    return folder
+
+
 @pytest.fixture(params=_kernels.instruction_sets())
 def instruction_set(request):
     """Runs a test once for every instruction set that this processor has."""

@@ -21,13 +21,15 @@ from timepack.coding.stages import (
 )
 from timepack.coding.turbo import TurboReceiver
 from timepack.link.link import Link
-from timepack.link.simulate import simulate
 from timepack.receive.closed_form import shorten
 from timepack.receive.design import ChannelShortener, Design
 from timepack.receive.detector import Detector
 from timepack.receive.meter import AirMeter
 from timepack.receive.training import train
+from timepack.studies.compute.options import Compute
 from timepack.studies.optimize import optimize
+from timepack.studies.simulate import simulate
+from timepack.studies.sweep import sweep
 from timepack.studies.threshold import threshold
 from timepack.transmit.carriers import CarrierMux
 from timepack.transmit.constellations import constellation
@@ -44,6 +46,7 @@ __all__ = [
     "BitInterleaver",
     "CarrierMux",
     "ChannelShortener",
+    "Compute",
     "Design",
     "Detector",
     "FrameEncoder",
@@ -60,6 +63,7 @@ __all__ = [
     "optimize",
     "shorten",
     "simulate",
+    "sweep",
     "threshold",
     "train",
 ]

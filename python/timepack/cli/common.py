@@ -1,18 +1,19 @@
-"""What the verbs share: the scenario argument, progress bars and tables."""
+"""What the verbs share: the scenario argument, sweeps and tables."""
 
 import argparse
 import json
-import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
-
-from tqdm import tqdm
 
 from timepack.link.link import Link
 from timepack.link.scenario_file import built_in, parse_value
+from timepack.studies.spreadsheet import columns
+from timepack.studies.study import Study, shown
 
 _FORMATS = {
     "snr_db": "g",
+    "air_stderr": ".2g",
     **dict.fromkeys(("obo_db", "esn0_db", "air_limit_db"), ".2f"),
     **dict.fromkeys(("ber", "ber_low", "ber_high", "fer", "fer_low", "fer_high"), ".2e"),
     **dict.fromkeys(("global_iterations", "ldpc_iterations"), ".1f"),
@@ -33,35 +34,42 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print only JSON on standard output")
 
 
-def load_link(options: argparse.Namespace) -> Link:
-    changes = {}
-    for setting in options.set:
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise ValueError(f"--set takes table.key=value, not {setting!r}")
-        changes[name] = parse_value(value)
-    return Link.load(options.scenario, changes)
-
-
-def progress_bar(total: float | None, label: str) -> tqdm:
-    """On standard error, and only if that is a terminal."""
-    layout = "{l_bar}{bar}| {elapsed}, {remaining} left" if total else "{desc}: {n:.0f}, {elapsed}"
-    return tqdm(
-        total=total and total * (1 + 1e-9),
-        desc=label,
-        bar_format=layout,
-        leave=False,
-        disable=None,
-        file=sys.stderr,
+def add_sweep_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="TABLE.KEY=VALUES",
+        help="run every value of a key, given as 0.6,0.8 or as FIRST:LAST:STEP",
     )
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="save the rows as CSV")
+
+
+def load_link(options: argparse.Namespace) -> Link:
+    return Link.load(options.scenario, changes(options))
+
+
+def load_study(options: argparse.Namespace) -> Study:
+    return Study.load(options.scenario, changes(options), _assignments("--sweep", options.sweep))
+
+
+def changes(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: parse_value(text) for name, text in _assignments("--set", options.set).items()}
+
+
+def _assignments(flag: str, words: Sequence[str]) -> dict[str, str]:
+    for word in words:
+        if "=" not in word:
+            raise ValueError(f"{flag} takes table.key=value, not {word!r}")
+    return dict(word.split("=", 1) for word in words)
 
 
 def print_json(value: Any) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
 
 
-def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
-    names = list(dict.fromkeys(name for row in rows for name in row))
+def print_table(rows: Sequence[dict[str, Any]]) -> None:
+    names = columns(rows)
     lines = [names, *([_cell(name, row.get(name)) for name in names] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
@@ -69,6 +77,6 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _cell(name: str, value: Any) -> str:
-    if isinstance(value, float):
+    if isinstance(value, float) and "." not in name:
         return format(value, _FORMATS.get(name, ".4f"))
-    return "-" if value is None else str(value)
+    return "-" if value is None or value == [] else shown(value)

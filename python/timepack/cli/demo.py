@@ -4,10 +4,14 @@ import argparse
 from importlib.util import find_spec
 from pathlib import Path
 
-from timepack.cli import common
+from timepack.cli import common, computing
 from timepack.link.link import Link
-from timepack.link.simulate import simulate
 from timepack.studies import plots
+from timepack.studies.chart import plot_study
+from timepack.studies.compute.options import Compute
+from timepack.studies.compute.options import run as run_plan
+from timepack.studies.study import Curve, Study
+from timepack.studies.sweep import measure
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,10 +31,13 @@ def run(options: argparse.Namespace) -> None:
         f"{'in a GNU Radio flowgraph' if flowgraph else 'on arrays (no GNU Radio here)'}. "
         "SNR is Psat/(N0 F); ASE is in bit/s/Hz.\n"
     )
-    with common.progress_bar(
-        2 * packed.measure.symbols * len(packed.measure.snr_db), "demo"
-    ) as bar:
-        slow, fast = (simulate(link, flowgraph, bar.update) for link in (nyquist, packed))
+    links = {
+        f"Time-packed, tau = {packed.signal.tau:g}, memory {packed._memory}": packed,
+        "Nyquist, tau = 1, equalised": nyquist,
+    }
+    study = Study(tuple(Curve(label, link._tables(), {}) for label, link in links.items()))
+    with computing.progress("demo") as progress:
+        fast, slow = run_plan(measure(study), Compute(progress=progress), flowgraph)
     common.print_table(
         [
             {
@@ -40,14 +47,9 @@ def run(options: argparse.Namespace) -> None:
                 "gain": f"{tight['ase'] / plain['ase'] - 1:+.1%}",
                 "packed_ber": f"{tight['ber']:.2e}",
             }
-            for plain, tight in zip(slow, fast, strict=True)
+            for plain, tight in zip(slow.rows, fast.rows, strict=True)
         ]
     )
-    curves = {
-        f"Time-packed, tau = {packed.signal.tau:g}, memory {packed._memory}": (packed, fast),
-        "Nyquist, tau = 1, equalised": (nyquist, slow),
-    }
-    plots.plot_rates(
-        options.plot, curves, f"{packed.signal.modulation.upper()} through a satellite transponder"
-    )
+    title = f"{packed.signal.modulation.upper()} through a satellite transponder"
+    plot_study(options.plot, [fast, slow], {"title": title})
     print(f"\nSaved {options.plot}")

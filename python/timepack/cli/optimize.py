@@ -5,16 +5,21 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from timepack.cli import common
+from timepack.cli import common, computing
 from timepack.files import check_writable
 from timepack.studies import plots
-from timepack.studies.optimize import Optimum, optimize
+from timepack.studies.compute.options import run as run_plan
+from timepack.studies.compute.plan import named, together
+from timepack.studies.optimize import Optimum, optima
 from timepack.studies.space import NAMES
+from timepack.studies.spreadsheet import write_csv
 from timepack.studies.surface import plot_surface
+from timepack.studies.sweep import heading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_scenario_arguments(parser)
+    common.add_sweep_arguments(parser)
     parser.add_argument(
         "--vary",
         action="extend",
@@ -24,35 +29,52 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--output", type=Path, metavar="FILE", help="save the winner as a scenario")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="save a plot of the surface")
+    computing.add_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    link, vary = common.load_link(options), options.vary and _variables(options.vary)
-    if options.output:
-        check_writable(options.output)
+    study, vary = common.load_study(options), options.vary and _variables(options.vary)
+    for path in filter(None, (options.output, options.csv)):
+        check_writable(path)
     if options.plot:
         plots.check_destination(options.plot)
         if vary and set(vary) == {"modulation"}:
             raise ValueError("--plot needs a variable other than the modulation")
-    with common.progress_bar(None, "trials") as bar:
-        optima = optimize(link, vary, bar.update)
-    if options.json:
-        common.print_json([optimum.row for optimum in optima])
-    else:
-        common.print_table([line for optimum in optima for line in _lines(optimum)])
+    study.check()
+    cases = [(curve, settings) for curve in study.curves for settings in curve.settings()]
+    searches = (
+        named(curve.name(settings), optima(curve.link(settings), vary or curve.vary))
+        for curve, settings in cases
+    )
+    with computing.compute(options, "optimize") as compute:
+        found = run_plan(together(searches, count=len(cases)), compute)
 
-    for optimum in optima:
+    headed = [
+        (heading(*case), one) for case, each in zip(cases, found, strict=True) for one in each
+    ]
+    lines = [head | line for head, optimum in headed for line in _lines(optimum)]
+    if options.json:
+        common.print_json([head | optimum.row for head, optimum in headed])
+    else:
+        common.print_table([_readable(line) for line in lines])
+    if options.csv:
+        write_csv(options.csv, lines)
+    for number, each in enumerate(found, 1):
+        for optimum in each:
+            suffix = f"_{number}" if len(found) > 1 else ""
+            suffix += f"_{optimum.row['snr_db']:g}dB" if len(each) > 1 else ""
+            _save(options, optimum, suffix)
+
+
+def _save(options: argparse.Namespace, optimum: Optimum, suffix: str) -> None:
+    for name in optimum.row["at_limit"]:
         snr_db = optimum.row["snr_db"]
-        for name in optimum.row["at_limit"]:
-            print(f"At {snr_db:g} dB, {name} is at the end of its range.", file=sys.stderr)
-        suffix = f"_{snr_db:g}dB" if len(optima) > 1 else ""
-        if options.output:
-            optimum.link.save(options.output.with_stem(options.output.stem + suffix))
-        if options.plot:
-            with common.progress_bar(None, "surface") as bar:
-                plot_surface(
-                    options.plot.with_stem(options.plot.stem + suffix), optimum, bar.update
-                )
+        print(f"At {snr_db:g} dB, {name} is at the end of its range.", file=sys.stderr)
+    if options.output:
+        optimum.link.save(options.output.with_stem(options.output.stem + suffix))
+    if options.plot:
+        with computing.compute(options, "surface") as compute:
+            plot_surface(options.plot.with_stem(options.plot.stem + suffix), optimum, compute)
 
 
 def _variables(words: list[str]) -> dict[str, Any]:
@@ -72,12 +94,14 @@ def _variables(words: list[str]) -> dict[str, Any]:
 
 
 def _lines(optimum: Optimum) -> list[dict[str, Any]]:
-    lines = []
-    for name, row in {"optimum": optimum.row, **optimum.row["baselines"]}.items():
-        line = {"snr_db": row["snr_db"], "link": name, "modulation": row["modulation"]}
-        line |= {key: str(row[key]) for key in NAMES if key in row}
-        line |= {key: row[key] for key in ("obo_db", "ase", "ase_stderr") if key in row}
-        if row.get("gain") is not None:
-            line["gain over it"] = f"{row['gain']:+.1%} +- {row['gain_stderr']:.1%}"
-        lines.append(line)
-    return lines
+    keys = ("modulation", *NAMES, "obo_db", "ase", "ase_stderr", "gain", "gain_stderr")
+    return [
+        {"snr_db": row["snr_db"], "link": name} | {key: row[key] for key in keys if key in row}
+        for name, row in {"optimum": optimum.row, **optimum.row["baselines"]}.items()
+    ]
+
+
+def _readable(line: dict[str, Any]) -> dict[str, Any]:
+    text = {key: str(value) if key in NAMES else value for key, value in line.items()}
+    gain, error = text.pop("gain", None), text.pop("gain_stderr", None)
+    return text if gain is None else text | {"gain over it": f"{gain:+.1%} +- {error:.1%}"}

@@ -1,40 +1,60 @@
-"""measure a link over its SNR points"""
+"""measure a link over its SNR points, and over any sweep of its keys"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
-from timepack.cli import common
-from timepack.link.simulate import most_symbols, simulate
+from timepack.cli import common, computing
+from timepack.files import check_writable
 from timepack.studies import plots
-from timepack.studies.threshold import air_limit, threshold
+from timepack.studies.chart import plot_study
+from timepack.studies.compute.options import run as run_plan
+from timepack.studies.lines import check_axes
+from timepack.studies.spreadsheet import write_csv
+from timepack.studies.study import Study
+from timepack.studies.sweep import all_rows, measure
+from timepack.studies.threshold import air_limit
 from timepack.studies.waterfall import plot_waterfall
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_scenario_arguments(parser)
+    common.add_sweep_arguments(parser)
     parser.add_argument("--flowgraph", action="store_true", help="run the link in GNU Radio")
-    result = parser.add_mutually_exclusive_group()
-    result.add_argument(
+    parser.add_argument(
         "--threshold",
         action="store_true",
         help="search for the lowest SNR at which a coded link loses none of its frames",
     )
-    result.add_argument("--plot", type=Path, metavar="FILE", help="save a plot (PNG, SVG or PDF)")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="save a plot (PNG, SVG or PDF)")
+    computing.add_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    link = common.load_link(options)
+    study = common.load_study(options)
+    if options.threshold:
+        study = Study(tuple(replace(curve, threshold=True) for curve in study.curves), study.plot)
     if options.plot:
         plots.check_destination(options.plot)
-    if options.threshold:
-        with common.progress_bar(None, "symbols") as bar:
-            rows = [threshold(link, options.flowgraph, bar.update)]
-    else:
-        with common.progress_bar(most_symbols(link), "simulate") as bar:
-            rows = simulate(link, options.flowgraph, bar.update)
+        check_axes(study)
+    if options.csv:
+        check_writable(options.csv)
+    study.check()
+    curve = study.curves[0]
+    link = curve.link(next(curve.settings()))
+    with computing.compute(options, "simulate") as compute:
+        results = run_plan(measure(study), compute, options.flowgraph and not link._gaussian)
+
+    rows = all_rows(results)
     (common.print_json if options.json else common.print_table)(rows)
-    name = Path(options.scenario).stem
-    if options.plot and link.code:
-        plot_waterfall(options.plot, link, rows, air_limit(link), name)
-    elif options.plot:
-        plots.plot_rates(options.plot, {name: (link, rows)})
+    if options.csv:
+        write_csv(options.csv, rows)
+    if not options.plot:
+        return
+    plot = {"title": Path(options.scenario).stem} | study.plot
+    as_given = len(results) == 1 and curve.vary is None and not curve.threshold
+    if as_given and link.code and set(plot) == {"title"}:
+        with computing.compute(options, "limit") as compute:
+            plot_waterfall(options.plot, link, rows, air_limit(link, compute), plot["title"])
+    else:
+        plot_study(options.plot, results, plot)

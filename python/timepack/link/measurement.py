@@ -5,7 +5,7 @@ from typing import Any
 
 from timepack import _kernels
 from timepack.channel.linear import Awgn
-from timepack.link.graph import Graph, Progress, Runner
+from timepack.link.graph import Graph, Runner, ignore
 from timepack.link.link import Link
 from timepack.link.transmission import derived_seed
 from timepack.receive.design import ChannelShortener
@@ -16,19 +16,19 @@ from timepack.stream import Stream
 Row = dict[str, Any]
 
 
-def noise_parameters(link: Link, snr_db: float) -> dict[str, Any]:
+def noise_parameters(link: Link, snr_db: float, purpose: str = "measure") -> dict[str, Any]:
     return {
         "snr_db": snr_db,
         "samples_per_symbol": link.samples_per_symbol,
         "signal_power": link._at(snr_db).n0 * 10 ** (snr_db / 10),
-        "seed": derived_seed(link, "measure", "noise"),
+        "seed": derived_seed(link, purpose, "noise"),
     }
 
 
-def run_link(link: Link, snr_db: float, run: Runner, progress: Progress, ber: bool) -> Row:
+def run_link(link: Link, snr_db: float, run: Runner, purpose: str, count: int, ber: bool) -> Row:
     point = link._at(snr_db)
     transmission, design, points = point.receivers.transmission, point.design, link.constellation
-    count, split_iq = link.measure.symbols, link.receiver.split_iq
+    split_iq = link.receiver.split_iq
     guard = transmission.guard + len(design._fir.taps)
     total = count + 2 * guard
 
@@ -36,10 +36,10 @@ def run_link(link: Link, snr_db: float, run: Runner, progress: Progress, ber: bo
 
     def sent() -> Stream:
         """Each user of the labels makes its own, so that no buffer has to span a block's delay."""
-        return graph.add(transmission.source("measure", total))
+        return graph.add(transmission.source(purpose, total))
 
-    signal, transponder = transmission.wire(graph, sent(), "measure", total)
-    received = graph.add(Awgn(**noise_parameters(link, snr_db)), signal)
+    signal, transponder = transmission.wire(graph, sent(), purpose, total)
+    received = graph.add(Awgn(**noise_parameters(link, snr_db, purpose)), signal)
     z = graph.add(ChannelShortener(design), received)
     meter = AirMeter(
         points, design.target, skip=guard, symbols=count, split_iq=split_iq, interval=total
@@ -49,7 +49,7 @@ def run_link(link: Link, snr_db: float, run: Runner, progress: Progress, ber: bo
     if ber and math.log2(len(points)).is_integer():
         llrs = graph.add(Detector(points, design.target, split_iq=split_iq), z)
         errors = graph.add(Stream(_kernels.BitErrors(points.bits, guard, count)), llrs, sent())
-    run(graph, lambda steps: progress(steps * count / total))
+    run(graph, ignore)
 
     row = {"air": meter.air(), "air_stderr": meter.air_stderr()}
     if transponder:

@@ -16,6 +16,8 @@ from timepack.tables.curves import is_path
 Tables = dict[str, dict[str, Any]]
 
 VERSION = 1
+# Tables that describe a study of the link. They are read in studies/study.py.
+_EXTRAS = ("sweep", "curve", "plot", "full")
 _BUILT_IN = Path(__file__).parents[1] / "scenarios"
 
 
@@ -25,6 +27,11 @@ def built_in() -> list[str]:
 
 def read_scenario(scenario: str | os.PathLike[str]) -> Tables:
     """The tables of a file or of a built-in scenario, with lower-case keys and full paths."""
+    return read_with_extras(scenario)[0]
+
+
+def read_with_extras(scenario: str | os.PathLike[str]) -> tuple[Tables, dict[str, Any], Path]:
+    """The link's tables, the study's, and the folder that the names of files start from."""
     path, name = Path(scenario), str(scenario).lower()
     if not path.exists() or path.is_dir():
         if name not in built_in():
@@ -38,16 +45,24 @@ def read_scenario(scenario: str | os.PathLike[str]) -> Tables:
     except tomllib.TOMLDecodeError as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from None
     checks.version(tables.pop("version", VERSION), VERSION)
+    extras = {name: tables.pop(name) for name in _EXTRAS if name in tables}
 
     check_tables(tables)
     for table, keys in tables.items():
         if not isinstance(keys, dict):
             raise ValueError(f"{table} must be a table, written [{table}]")
-        for entry in fields(TABLES[table]):
-            value = keys.get(entry.name)
-            if entry.metadata["path"] and isinstance(value, str) and is_path(value):
-                keys[entry.name] = str(path.parent / Path(value).expanduser())
-    return tables
+        for key, value in keys.items():
+            keys[key] = located(f"{table}.{key}", value, path.parent)
+    return tables, extras, path.parent
+
+
+def located(name: str, value: Any, folder: Path) -> Any:
+    """The value of a key such as channel.imux, with the name of a file taken from `folder`."""
+    table, _, key = name.partition(".")
+    names_files = any(each.name == key and each.metadata["path"] for each in fields(TABLES[table]))
+    if names_files and isinstance(value, str) and is_path(value):
+        return str(folder / Path(value).expanduser())
+    return value
 
 
 def with_changes(tables: Tables, changes: Mapping[str, Any]) -> Tables:
@@ -68,7 +83,7 @@ def with_changes(tables: Tables, changes: Mapping[str, Any]) -> Tables:
 def check_tables(names: Iterable[str]) -> None:
     for name in names:
         if name not in TABLES:
-            hint = _home_of(name) or checks.suggestion(name, TABLES)
+            hint = _home_of(name) or checks.suggestion(name, [*TABLES, *_EXTRAS])
             raise ValueError(f"unknown table {name}{hint}; a scenario has {', '.join(TABLES)}")
 
 
@@ -98,12 +113,14 @@ def _toml(value: Any) -> str:
     return json.dumps(str(value).strip("()") if isinstance(value, complex) else value)
 
 
-def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
+def _lower_keys(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return [_lower_keys(each) for each in table] if isinstance(table, list) else table
     lowered: dict[str, Any] = {}
     for key, value in table.items():
         if key.lower() in lowered:
             raise ValueError(f"{key.lower()} is given twice, in different letter cases")
-        lowered[key.lower()] = _lower_keys(value) if isinstance(value, dict) else value
+        lowered[key.lower()] = _lower_keys(value)
     return lowered
 
 

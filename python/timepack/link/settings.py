@@ -27,6 +27,7 @@ RECEIVERS = ("shortening", "adaptive", "volterra", "truncation", "memoryless")
 SNR_KINDS = ("esn0", "ebn0", "psat")
 WAVEFORM, SATELLITE = ("awgn", "satellite"), ("satellite",)
 MAX_SNR_POINTS = 10_000
+MAX_SYMBOLS = 10**13
 
 
 def key(
@@ -188,7 +189,8 @@ class Measure(Table):
     name = "measure"
     snr_db: tuple[float, ...] = key((10.0,), _reals(checks.snr_db, MAX_SNR_POINTS))
     snr_kind: str | None = key(None, choice(*SNR_KINDS))
-    symbols: int = key(100_000, integer(100, 10**13))
+    symbols: int = key(100_000, integer(100, MAX_SYMBOLS))
+    target_stderr: float | None = key(None, real(1e-7, 1))
     frames: int = key(100, integer(1, 10**9))
     frame_errors: int = key(50, integer(1, 10**9))
     seed: int = key(1, checks.seed)

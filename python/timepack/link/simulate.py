@@ -1,62 +1,41 @@
-"""Measures a link at each of its SNR points."""
+"""Measures the rate of a link at one SNR, in one run."""
 
 import importlib
 
-from timepack.link.coded import error_rates
-from timepack.link.graph import Progress, Runner, ignore, run_on_arrays
+from timepack.link.graph import Runner, run_on_arrays
 from timepack.link.link import Link
-from timepack.link.measurement import Row, noise_parameters, run_link
-
-
-def simulate(link: Link, flowgraph: bool = False, progress: Progress = ignore) -> list[Row]:
-    """A row for each SNR point, with the columns of docs/scenarios.md.
-
-    With `flowgraph` the link runs in GNU Radio, and gives the same numbers. `progress` is told of
-    each further batch of symbols.
-
-    >>> round(simulate(Link(measure={"snr_db": [30], "symbols": 1000}))[0]["air"], 3)
-    2.0
-    """
-    run = runner(link, flowgraph)
-    return [measure_point(link, snr_db, run, progress) for snr_db in link.measure.snr_db]
-
-
-def runner(link: Link, flowgraph: bool) -> Runner:
-    return _flowgraph_runner() if flowgraph and not link._gaussian else run_on_arrays
-
-
-def most_symbols(link: Link) -> int:
-    """What `simulate` tells its `progress` in all."""
-    coded = link.measure.frames * link._code.symbols(link.constellation) if link.code else 0
-    return (link.measure.symbols + coded) * len(link.measure.snr_db)
+from timepack.link.measurement import Row, run_link
 
 
 def measure_point(
     link: Link,
     snr_db: float,
     run: Runner = run_on_arrays,
-    progress: Progress = ignore,
     ber: bool = True,
+    part: int = 0,
+    symbols: int | None = None,
 ) -> Row:
+    """Each `part` of a long point has its own symbols and noise, and the same receiver."""
     if link._gaussian:
         readings = {"air": link.design(snr_db).gaussian_rate or 0.0, "air_stderr": 0.0}
     else:
-        readings = run_link(link, snr_db, run, progress, ber and not link.code)
+        purpose = f"measure {part}" if part else "measure"
+        readings = run_link(link, snr_db, run, purpose, symbols or link.measure.symbols, ber)
     air, stderr = readings.pop("air"), readings.pop("air_stderr")
     if link._snr_kind == "ebn0":
         if not link.code:
             air, stderr = link._fixed_point(snr_db).corrected(air, stderr)
         readings["esn0_db"] = link._esn0_db(snr_db)
-    if link.code and ber:
-        readings |= error_rates(link, noise_parameters(link, snr_db), run, progress)
     row = {"snr_db": snr_db, "air": air, "air_stderr": stderr}
     if link.channel.kind != "isi":
         row["ase"] = air / link.time_bandwidth
     return row | readings
 
 
-def _flowgraph_runner() -> Runner:
-    """Looked up on demand: nothing else in this package needs GNU Radio."""
+def runner(flowgraph: bool) -> Runner:
+    """GNU Radio is looked up on demand: nothing else in this package needs it."""
+    if not flowgraph:
+        return run_on_arrays
     try:
         return importlib.import_module("gnuradio.timepack._flowgraph").run
     except ImportError as error:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from timepack.link.link import Link
-from timepack.studies.search import Search, Trial
+from timepack.studies.compute.plan import Piece, Plan, together
+from timepack.studies.search import Trial, contenders, refine
 from timepack.studies.space import DVBS2_MODULATIONS, spaces
 
 _UNPACKED = {
@@ -17,9 +18,7 @@ _UNPACKED = {
 _DVBS2_PULSE = {"signal.pulse": None, "signal.taps_per_symbol": None, "signal.ring_ratios": None}
 
 
-def baselines(
-    search: Search, links: Sequence[Link], snrs_db: Sequence[float]
-) -> list[dict[str, Link]]:
+def baselines(links: Sequence[Link], snrs_db: Sequence[float]) -> Plan[list[dict[str, Link]]]:
     """For each SNR, the baselines by name. `links` are the search's, one for each modulation.
 
     `unpacked` chooses among those modulations, and the DVB-S2 ones among the standard's four.
@@ -30,27 +29,36 @@ def baselines(
         for link in links
     ]
     if not satellite:
-        rates = [[link._estimate(snr_db) for link in plain] for snr_db in snrs_db]
-        return [{"unpacked": plain[row.index(max(row))]} for row in rates]
+        rates = yield from together(
+            Piece.of("estimate", link, snrs_db=list(snrs_db)) for link in plain
+        )
+        return [{"unpacked": plain[row.index(max(row))]} for row in zip(*rates, strict=True)]
 
-    unpacked = search.contenders([spaces(link, {"ibo_db": None})[0] for link in plain], snrs_db)
+    own = [spaces(link, {"ibo_db": None})[0] for link in plain]
     standard = spaces(
         plain[0].replace(_DVBS2_PULSE), {"ibo_db": None, "modulation": DVBS2_MODULATIONS}
     )
-    found = []
-    for snr_db, own, starts in zip(
-        snrs_db, unpacked, search.contenders(standard, snrs_db), strict=True
-    ):
-        # Predistortion is slow to train, so it starts from the equalised link's best back-off.
-        trials = [_predistorted(search, start, snr_db) for start in starts]
-        dvbs2 = max(trials, key=lambda trial: trial.ase).link
-        equalised = dvbs2.replace({"receiver.kind": "adaptive"})
-        found.append({"dvbs2": dvbs2, "dvbs2_equalised": equalised, "unpacked": own[0].link})
-    return found
+    unpacked, starts = yield from together(
+        (contenders(each, snrs_db) for each in (own, standard)), share=0.4
+    )
+    found = yield from together(map(_dvbs2, starts, snrs_db))
+    return [
+        {
+            "dvbs2": dvbs2,
+            "dvbs2_equalised": dvbs2.replace({"receiver.kind": "adaptive"}),
+            "unpacked": trials[0].link,
+        }
+        for dvbs2, trials in zip(found, unpacked, strict=True)
+    ]
 
 
-def _predistorted(search: Search, start: Trial, snr_db: float) -> Trial:
-    reach = 2 if len(start.link.constellation) <= 16 else 1
-    link = start.link.replace({"signal.predistortion": reach, "receiver.kind": "memoryless"})
-    (space,) = spaces(link, {"ibo_db": None})
-    return search.refine(search.trials(space, space.origin(), [snr_db])[0], snr_db, step=0.1)
+def _dvbs2(starts: Sequence[Trial], snr_db: float) -> Plan[Link]:
+    """Predistortion is slow to train, so it starts from the equalised link's best back-off."""
+    searches = []
+    for start in starts:
+        reach = 2 if len(start.link.constellation) <= 16 else 1
+        link = start.link.replace({"signal.predistortion": reach, "receiver.kind": "memoryless"})
+        (space,) = spaces(link, {"ibo_db": None})
+        searches.append(refine(space, space.origin(), snr_db, step=0.1))
+    trials: list[Trial] = yield from together(searches)
+    return max(trials, key=lambda trial: trial.ase).link

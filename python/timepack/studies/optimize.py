@@ -5,12 +5,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from timepack.link.graph import Progress, ignore
 from timepack.link.link import Link
-from timepack.link.simulate import Row, measure_point
+from timepack.link.simulate import Row
 from timepack.studies.baselines import baselines
-from timepack.studies.search import Search, Trial
-from timepack.studies.space import spaces
+from timepack.studies.compute.options import Compute, run
+from timepack.studies.compute.plan import Plan, together
+from timepack.studies.search import Trial, contenders
+from timepack.studies.simulate import rate
+from timepack.studies.space import Space, spaces
+
+Variables = Iterable[str] | Mapping[str, Any] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,41 +27,50 @@ class Optimum:
 
 
 def optimize(
-    link: Link, vary: Iterable[str] | Mapping[str, Any] | None = None, progress: Progress = ignore
+    link: Link, vary: Variables = None, *, compute: Compute | None = None
 ) -> list[Optimum]:
     """Searches for the highest spectral efficiency at each of the link's SNR points.
 
     `vary` names any of tau, nu, widen, ibo_db, rolloff, ring_ratios and modulation. As a mapping,
     it gives each a (low, high) range, a list of modulations, or None for the default. By default
-    the first four vary on a satellite, and tau on AWGN. `progress` is told of each trial.
+    the first four vary on a satellite, and tau on AWGN.
 
     >>> (best,) = optimize(Link(measure={"snr_db": 3, "snr_kind": "ebn0"}), {"tau": (0.5, 1)})
     >>> best.link.signal.tau < 0.85 and best.row["baselines"]["unpacked"]["gain"] > 0.1
     True
     """
+    return run(optima(link, vary), compute)
+
+
+def candidates(link: Link, vary: Variables) -> list[Space]:
     if vary is None:
         vary = ("tau", "nu", "widen", "ibo_db") if link._satellite else ("tau",)
     if not isinstance(vary, Mapping):
         vary = dict.fromkeys([vary] if isinstance(vary, str) else vary)
-    candidates, snrs_db = spaces(link, vary), link.measure.snr_db
-    search = Search(progress)
-    winners = [found[0] for found in search.contenders(candidates, snrs_db)]
-    others = baselines(search, [space.base for space in candidates], snrs_db)
-    return [_report(*point) for point in zip(snrs_db, winners, others, strict=True)]
+    return spaces(link, vary)
 
 
-def confirm(link: Link, snr_db: float) -> Row:
+def optima(link: Link, vary: Variables) -> Plan[list[Optimum]]:
+    each, snrs_db = candidates(link, vary), link.measure.snr_db
+    finals, others = yield from together(
+        [contenders(each, snrs_db), baselines([space.base for space in each], snrs_db)], share=0.9
+    )
+    return (yield from together(map(_report, snrs_db, (found[0] for found in finals), others)))
+
+
+def confirm(link: Link, snr_db: float) -> Plan[Row]:
     """A full measurement, on data that neither the search nor the training has seen."""
-    row = measure_point(link, snr_db, ber=False)
+    row = yield from rate(link, snr_db)
     row["ase_stderr"] = row["air_stderr"] / link.time_bandwidth
-    modulation = link.signal.modulation
-    settings = {"modulation": modulation if isinstance(modulation, str) else "custom"}
     return (
-        {"snr_db": snr_db}
-        | settings
+        {"snr_db": snr_db, "modulation": modulation_name(link)}
         | ({"ibo_db": link.channel.ibo_db} if link._satellite else {})
         | row
     )
+
+
+def modulation_name(link: Link) -> str:
+    return link.signal.modulation if isinstance(link.signal.modulation, str) else "custom"
 
 
 def gain(winner: Row, baseline: Row) -> Row:
@@ -69,16 +82,17 @@ def gain(winner: Row, baseline: Row) -> Row:
     return {"gain": ratio - 1, "gain_stderr": error}
 
 
-def _report(snr_db: float, winner: Trial, others: dict[str, Link]) -> Optimum:
-    link, space = winner.link.replace({"measure.snr_db": snr_db}), winner.space
-    row = confirm(link, snr_db) | space.settings(winner.position)
-    row["at_limit"] = sorted(
-        {
-            axis.name
-            for axis, x in zip(space.axes, winner.position, strict=True)
-            if abs(x - 0.5) > 0.49
-        }
-    )
-    measured = {name: confirm(other, snr_db) for name, other in others.items()}
-    row["baselines"] = {name: other | gain(row, other) for name, other in measured.items()}
+def winning_settings(winner: Trial) -> Row:
+    axes = zip(winner.space.axes, winner.position, strict=True)
+    at_limit = sorted({axis.name for axis, x in axes if abs(x - 0.5) > 0.49})
+    return winner.space.settings(winner.position) | {"at_limit": at_limit}
+
+
+def _report(snr_db: float, winner: Trial, others: dict[str, Link]) -> Plan[Optimum]:
+    link = winner.link.replace({"measure.snr_db": snr_db})
+    row, *measured = yield from together(confirm(each, snr_db) for each in (link, *others.values()))
+    row |= winning_settings(winner)
+    row["baselines"] = {
+        name: other | gain(row, other) for name, other in zip(others, measured, strict=True)
+    }
     return Optimum(link, row, winner)

@@ -1,6 +1,6 @@
 """Plots of results and designs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,6 @@ import numpy as np
 
 from timepack.files import check_writable, replacing
 from timepack.link.link import Link
-from timepack.link.simulate import Row
 from timepack.receive.design import Design
 
 FORMATS = (".png", ".svg", ".pdf")
@@ -21,7 +20,15 @@ SNR_LABELS = {
 ASE_LABEL = "Spectral efficiency (bit/s/Hz)"
 
 # Users' labels must stay text, so dollar signs start no formula.
-_STYLE = {"text.parse_math": False, "axes.grid": True, "grid.alpha": 0.3, "savefig.dpi": 110}
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.grid": True,
+    "grid.alpha": 0.3,
+    "savefig.dpi": 110,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+}
 
 
 def check_destination(path: Path) -> None:
@@ -44,24 +51,21 @@ def figure(path: Path, width: float = 6.4, height: float = 4.2) -> Iterator[Any]
             drawing.savefig(partial, format=path.suffix[1:].lower())
 
 
-def plot_rates(path: Path, curves: Mapping[str, tuple[Link, list[Row]]], title: str = "") -> None:
-    """Spectral efficiency, or the rate where there is none, with bars of two standard errors."""
-    with figure(path) as drawing:
-        axes, lines = drawing.subplots(), []
-        for link, given in curves.values():
-            rows = sorted(given, key=lambda row: row["snr_db"])
-            snr, air, error = (
-                np.array([row[name] for row in rows]) for name in ("snr_db", "air", "air_stderr")
-            )
-            scale = 1 / link.time_bandwidth
-            lines.append(
-                axes.errorbar(snr, scale * air, 2 * scale * error, marker="o", markersize=4)
-            )
-            axes.set_xlabel(SNR_LABELS[link._snr_kind])
-            axes.set_ylabel(ASE_LABEL if "ase" in rows[0] else "Achievable rate (bit/symbol)")
-        axes.set_title(title)
-        # Set afterwards, because a legend drops labels that start with an underscore.
-        for text, label in zip(axes.legend(lines, ["-"] * len(lines)).texts, curves, strict=True):
+def logarithmic(axes: Any) -> None:
+    """Matplotlib's own tick labels would be formulas, which the style has turned off."""
+    from matplotlib.ticker import NullFormatter
+
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter(lambda y, _: f"1e{np.log10(y):.0f}" if y < 1 else f"{y:g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def legend(axes: Any, entries: Sequence[tuple[Any, str]], **options: Any) -> None:
+    """The labels are set afterwards, because a legend drops those that start with an underscore."""
+    if entries:
+        handles, labels = zip(*entries, strict=True)
+        drawn = axes.legend(handles, ["-"] * len(handles), **options)
+        for text, label in zip(drawn.texts, labels, strict=True):
             text.set_text(label)
 
 

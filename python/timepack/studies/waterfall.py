@@ -6,7 +6,7 @@ import numpy as np
 
 from timepack.link.link import Link
 from timepack.link.simulate import Row
-from timepack.studies.plots import SNR_LABELS, figure
+from timepack.studies.plots import SNR_LABELS, figure, logarithmic
 
 
 def plot_waterfall(
@@ -32,11 +32,11 @@ def plot_waterfall(
         code = link._code
         modcod = f"{link.constellation.name.upper()} {code.rate}, {code.frame} frames"
         least = min(row["ber"] or row["fer_high"] for row in rows)
+        logarithmic(axes)
         axes.set(
             title=f"{title}: {modcod}" if title else modcod,
             xlabel=SNR_LABELS[link._snr_kind],
             ylabel="Error rate",
-            yscale="log",
             ylim=(least / 30, 2),
         )
         axes.legend(loc="lower left", framealpha=1)

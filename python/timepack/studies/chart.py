@@ -1,0 +1,127 @@
+"""The plot of a study: its lines, their error bars and Shannon's limit."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from timepack.studies import plots
+from timepack.studies.lines import ERROR_RATES, Line, choose_axes, lines
+from timepack.studies.sweep import Series
+
+_LABELS = {
+    "ebn0_db": plots.SNR_LABELS["ebn0"],
+    "ase": plots.ASE_LABEL,
+    "efficiency": plots.ASE_LABEL,
+    "air": "Achievable rate (bit/symbol)",
+    "ber": "Bit error rate",
+    "fer": "Frame error rate",
+    "obo_db": "Output back-off (dB)",
+}
+_UNITS = {
+    "_db": "dB",
+    "_hz": "Hz",
+    "_baud": "baud",
+    ".memory": "symbols",
+    ".tau": "T/T_B",
+    ".nu": "F/F_B",
+}
+# Colours repeat after ten lines, and a paper may be printed in grey.
+_MARKERS = "os^vDPX<>"
+_DASHES = ("-", "--", "-.", ":")
+_MOST_IN_LEGEND = 30
+
+
+def plot_study(path: Path, results: Sequence[Series], plot: Mapping[str, str]) -> None:
+    x, y = choose_axes(plot, results)
+    drawn, snr_kind = lines(results, x, y), results[0].snr_kind
+    outside = len(drawn) > 7
+    with plots.figure(path, 8.2 if outside else 6.4) as drawing:
+        axes = drawing.subplots()
+        styles = zip(_styles(drawn), itertools.cycle(_MARKERS), strict=False)
+        legend = [
+            (_draw(axes, line, y in ERROR_RATES, marker=marker, **style), line.label)
+            for line, (style, marker) in zip(drawn, styles, strict=False)
+        ]
+        legend = [entry for entry in legend if entry[1]] if len(legend) <= _MOST_IN_LEGEND else []
+        if y in ERROR_RATES:
+            plots.logarithmic(axes)
+            if any(point.high > point.y == 0 for line in drawn for point in line.points):
+                (bound,) = axes.plot([], [], "kv", markerfacecolor="none")
+                legend.append((bound, "No frame lost"))
+        elif limit := _shannon(axes, results, "ebn0" if x == "ebn0_db" else snr_kind, x, y):
+            legend.append((limit, "Shannon limit"))
+        axes.set(
+            title=plot.get("title", ""),
+            xlabel=plots.SNR_LABELS[snr_kind] if x == "snr_db" else _label(x),
+            ylabel=_label(y),
+        )
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if outside else {}
+        plots.legend(axes, legend, fontsize="small", **place)
+
+
+def _styles(drawn: Sequence[Line]) -> list[dict[str, str]]:
+    """If curves are swept, each has its dashes, and the same setting has the same colour in all."""
+    families = list(dict.fromkeys(line.curve.label for line in drawn))
+    if len(families) in (1, len(drawn)):
+        return [
+            {"color": f"C{i % 10}", "linestyle": _DASHES[i // 10 % 4]} for i in range(len(drawn))
+        ]
+    settings = [line.label.removeprefix(line.curve.label) or line.label for line in drawn]
+    colours = list(dict.fromkeys(settings))
+    return [
+        {
+            "color": f"C{colours.index(setting) % 10}",
+            "linestyle": _DASHES[families.index(line.curve.label) % 4],
+        }
+        for line, setting in zip(drawn, settings, strict=True)
+    ]
+
+
+def _draw(axes: Any, line: Line, error_rate: bool, **style: str) -> Any:
+    seen = [point for point in line.points if point.y > 0 or not error_rate]
+    bars = [[max(p.y - p.low, 0) for p in seen], [max(p.high - p.y, 0) for p in seen]]
+    every = 1 + len(seen) // 16
+    drawn = axes.errorbar(
+        [point.x for point in seen],
+        [point.y for point in seen],
+        bars if seen else None,
+        markersize=4,
+        linewidth=1.2,
+        elinewidth=0.8,
+        markevery=every,
+        errorevery=every,
+        **style,
+    )
+    # Zero is off a logarithmic axis, so the first clean point is marked on its lower edge.
+    clean = [point.x for point in line.points if error_rate and point.high > point.y == 0]
+    edge = {"transform": axes.get_xaxis_transform(), "markerfacecolor": "none"}
+    axes.plot(clean[:1], [0.02] * len(clean[:1]), "v", color=style["color"], **edge)
+    return drawn
+
+
+def _shannon(axes: Any, results: Sequence[Series], snr_kind: str, x: str, y: str) -> Any:
+    """log2(1 + P/(N0 F)), where the axes settle P/(N0 F). It does not move their limits."""
+    rows = [row for series in results for row in series.rows]
+    if x not in ("snr_db", "ebn0_db") or not all("ase" in row for row in rows):
+        return None
+    products = {round(row["air"] / row["ase"], 9) for row in rows if row["ase"]}
+    if y not in ("ase", "efficiency", "air") or (
+        (snr_kind == "esn0" or y == "air") and len(products) != 1
+    ):
+        return None
+    time_bandwidth = min(products, default=1)
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    efficiency = np.geomspace(1e-5, 40, 2000)
+    snr = (2**efficiency - 1) * {"psat": 1, "esn0": time_bandwidth, "ebn0": 1 / efficiency}[
+        snr_kind
+    ]
+    rate = efficiency * (time_bandwidth if y == "air" else 1)
+    return axes.plot(10 * np.log10(snr), rate, color="black", linewidth=0.9)[0]
+
+
+def _label(name: str) -> str:
+    unit = next((f" ({unit})" for end, unit in _UNITS.items() if name.endswith(end)), "")
+    return _LABELS.get(name, name + unit)
