@@ -8,9 +8,15 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
-from timepack.cli import demo, design, optimize, simulate
+from timepack.cli import demo, design, figures, optimize, simulate
 
-VERBS = {"simulate": simulate, "design": design, "optimize": optimize, "demo": demo}
+VERBS = {
+    "simulate": simulate,
+    "design": design,
+    "optimize": optimize,
+    "figures": figures,
+    "demo": demo,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -24,6 +24,11 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "scenario", metavar="SCENARIO", help=f"a TOML file, or one of {', '.join(built_in())}"
     )
+    add_set_argument(parser)
+    parser.add_argument("--json", action="store_true", help="print only JSON on standard output")
+
+
+def add_set_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--set",
         action="append",
@@ -31,7 +36,6 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TABLE.KEY=VALUE",
         help="override a key; an empty value restores its default",
     )
-    parser.add_argument("--json", action="store_true", help="print only JSON on standard output")
 
 
 def add_sweep_arguments(parser: argparse.ArgumentParser) -> None:

@@ -31,15 +31,18 @@ def flatten(name: str, given: Any) -> dict[str, Any]:
     return flat
 
 
-def values(key: str, given: Any) -> list[Any]:
+def values(key: str, given: Any, subdivide: int = 1) -> list[Any]:
     """From a list, a lone value, or text: "0.6, 0.8", "qpsk, 8psk" or "FIRST:LAST:STEP".
+
+    A range without a STEP is of whole numbers. `subdivide` divides only a STEP that is given.
 
     >>> values("signal.tau", "0.6:0.9:0.1")
     [0.6, 0.7, 0.8, 0.9]
     """
     if isinstance(given, str):
         if ends := _RANGE.fullmatch(given):
-            return _range(key, given, *ends.groups("1"))
+            first, last, step = map(Decimal, ends.groups("1"))  # binary steps would miss 0.7
+            return _range(key, given, first, last, step / subdivide if ends[3] else step)
         given = parse_value(given)
         if isinstance(given, str):
             given = [parse_value(word) for word in given.split(",") if word.strip()]
@@ -49,11 +52,10 @@ def values(key: str, given: Any) -> list[Any]:
     return [each.tolist() if isinstance(each, np.ndarray | np.generic) else each for each in given]
 
 
-def _range(key: str, text: str, *numbers: str) -> list[Any]:
-    first, last, step = map(Decimal, numbers)  # binary steps would not land on 0.7
+def _range(key: str, text: str, first: Decimal, last: Decimal, step: Decimal) -> list[Any]:
     if not step or (last - first) / step < 0:
         raise ValueError(f"the sweep of {key}, {text}, must step from FIRST towards LAST")
-    count = int((last - first) / step) + 1
+    count = int((last - first) / step + Decimal("1e-9")) + 1
     _check_count(key, count)
     kind = int if first == int(first) and step == int(step) else float
     return [kind(first + i * step) for i in range(count)]

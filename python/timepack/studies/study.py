@@ -61,19 +61,21 @@ class Study:
         full: bool = False,
     ) -> Self:
         """Later sources win: the file's tables, [full], [sweep], a curve, `changes`, `sweep`."""
+        extras: dict[str, Any] = {}
         if isinstance(scenario, Link):
-            tables, extras, folder = scenario._tables(), {}, Path()
+            tables, folder = scenario._tables(), Path()
         else:
             tables, extras, folder = scenario_file.read_with_extras(scenario)
-        finer = _changes("[full]", extras.get("full", {}), folder)
-        shared = _sweep("[sweep]", extras.get("sweep", {}), folder)
-        own = (grid.flatten("the changes", changes or {}), _sweep("the sweep", sweep or {}, Path()))
+        finer = dict(_table("full", extras))
+        subdivide = checks.integer("full.subdivide", finer.pop("subdivide", 1), 1, 100)
+        source = _Source(folder, subdivide if full else 1)
+        below = source.layer("[full]", finer if full else {}, "[sweep]", extras.get("sweep", {}))
+        above = _Source(Path()).layer("the changes", changes or {}, "the sweep", sweep or {})
         entries = extras.get("curve", [{}])
-        if not (isinstance(entries, list) and entries and all(map(_is_table, entries))):
+        if not (isinstance(entries, list) and entries and all(type(e) is dict for e in entries)):
             raise ValueError("each curve must be a table, written [[curve]]")
-        layers = (finer if full else {}, shared)
-        curves = tuple(_curve(entry, tables, layers, own, folder) for entry in entries)
-        return cls(curves, _plot(extras.get("plot", {})))
+        curves = tuple(_curve(entry, tables, below, above, source) for entry in entries)
+        return cls(curves, _plot(_table("plot", extras)))
 
     def check(self) -> None:
         """Refuses a bad point now, rather than after the hours that come before it."""
@@ -109,14 +111,41 @@ def shown(value: Any) -> str:
 _Layer = tuple[dict[str, Any], dict[str, list[Any]]]
 
 
-def _curve(entry: dict[str, Any], tables: Tables, below: _Layer, above: _Layer, at: Path) -> Curve:
+@dataclass(frozen=True)
+class _Source:
+    """Where some keys were written."""
+
+    folder: Path
+    subdivide: int = 1
+
+    def layer(self, name: str, changes: Any, sweep_name: str, sweep: Any) -> _Layer:
+        return (
+            {key: self._value(key, value) for key, value in grid.flatten(name, changes).items()},
+            {
+                key: [self._value(key, value) for value in grid.values(key, given, self.subdivide)]
+                for key, given in grid.flatten(sweep_name, sweep).items()
+            },
+        )
+
+    def _value(self, key: str, value: Any) -> Any:
+        """TOML has no null, so an empty string restores a key's default."""
+        if isinstance(value, os.PathLike):
+            value = os.fspath(value)
+        if isinstance(value, str):
+            return scenario_file.located(key, value, self.folder) if value else None
+        return value
+
+
+def _curve(
+    entry: dict[str, Any], tables: Tables, below: _Layer, above: _Layer, source: _Source
+) -> Curve:
     known = (*_CURVE_KEYS, *TABLES)
     for key in entry:
         if key.partition(".")[0] not in known:
             hint = checks.suggestion(key, known)
             raise ValueError(f"unknown key curve.{key}{hint}; a curve has {', '.join(known)}")
     keys = {key: value for key, value in entry.items() if key not in _CURVE_KEYS}
-    own = _changes("a curve", keys, at), _sweep("curve.sweep", entry.get("sweep", {}), at)
+    own = source.layer("a curve", keys, "curve.sweep", entry.get("sweep", {}))
     sweep: dict[str, list[Any]] = {}
     for changes, swept in (below, own, above):
         tables = with_changes(tables, changes)
@@ -132,27 +161,6 @@ def _curve(entry: dict[str, Any], tables: Tables, below: _Layer, above: _Layer, 
     )
 
 
-def _changes(name: str, given: Any, folder: Path) -> dict[str, Any]:
-    flat = grid.flatten(name, given)
-    return {key: _value(key, value, folder) for key, value in flat.items()}
-
-
-def _sweep(name: str, given: Any, folder: Path) -> dict[str, list[Any]]:
-    return {
-        key: [_value(key, value, folder) for value in grid.values(key, values)]
-        for key, values in grid.flatten(name, given).items()
-    }
-
-
-def _value(key: str, value: Any, folder: Path) -> Any:
-    """TOML has no null, so an empty string restores a key's default."""
-    if isinstance(value, os.PathLike):
-        value = os.fspath(value)
-    if isinstance(value, str):
-        return scenario_file.located(key, value, folder) if value else None
-    return value
-
-
 def _variables(given: Any) -> Any:
     if isinstance(given, dict):
         return {name: None if value is True else value for name, value in given.items()}
@@ -162,17 +170,18 @@ def _variables(given: Any) -> Any:
     return given
 
 
-def _plot(given: Any) -> dict[str, str]:
-    if not _is_table(given):
-        raise ValueError("plot must be a table, written [plot]")
+def _plot(given: dict[str, Any]) -> dict[str, str]:
     for key in given:
         checks.choice("a key of [plot]", key, _PLOT_KEYS)
     texts = {key: _text(f"plot.{key}", value) for key, value in given.items()}
     return {key: text if key == "title" else text.strip().lower() for key, text in texts.items()}
 
 
-def _is_table(given: Any) -> bool:
-    return isinstance(given, dict)
+def _table(name: str, extras: dict[str, Any]) -> dict[str, Any]:
+    given = extras.get(name, {})
+    if not isinstance(given, dict):
+        raise ValueError(f"{name} must be a table, written [{name}]")
+    return given
 
 
 def _text(name: str, value: Any) -> str:

@@ -1,6 +1,7 @@
 """A plot of the spectral efficiency around an optimum."""
 
 import itertools
+import math
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +25,11 @@ def plot_surface(path: Path, optimum: Optimum, compute: Compute) -> None:
         raise ValueError("a surface needs a variable other than the modulation")
 
     def ase(cut: range, grids: list[NDArray[np.float64]]) -> NDArray[np.float64]:
-        positions = np.tile(winner.position, (np.prod([len(grid) for grid in grids]), 1))
+        shape = [len(grid) for grid in grids]
+        positions = np.array([winner.position] * math.prod(shape))
         positions[:, cut] = list(itertools.product(*grids))
         found = run(together(trials(winner.space, at, [snr_db]) for at in positions), compute)
-        return np.reshape([trial.ase for (trial,) in found], [len(grid) for grid in grids])
+        return np.reshape([trial.ase for (trial,) in found], shape)
 
     with plots.figure(path, 5 * len(cuts), 4) as drawing:
         for cut, panel in zip(cuts, drawing.subplots(1, len(cuts), squeeze=False)[0], strict=True):

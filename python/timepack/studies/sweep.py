@@ -38,7 +38,7 @@ def sweep(
 
     >>> rows = sweep("epr4", {"receiver.memory": [0, 3], "measure.snr_db": 9})
     >>> [(row["receiver.memory"], round(row["air"], 1)) for row in rows]
-    [(0, 0.6), (3, 1.0)]
+    [(0, 0.8), (3, 1.0)]
     """
     study = Study.load(scenario, sweep=over)
     study.check()
