@@ -11,26 +11,15 @@ endif()
 
 option(TIMEPACK_WERROR "Treat compiler warnings as errors" OFF)
 add_compile_options(-Wall -Wextra $<$<BOOL:${TIMEPACK_WERROR}>:-Werror>)
+set(TIMEPACK_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+if(TIMEPACK_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=${TIMEPACK_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${TIMEPACK_SANITIZE})
+endif()
 include_directories(cpp)
 
-find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+include(cmake/GnuRadioPython.cmake)
 find_package(Threads REQUIRED)
-
-# Blocks are built if this interpreter has GNU Radio. They subclass GNU Radio's Python types, which
-# only works with the very pybind11 that GNU Radio was built with.
-execute_process(
-  COMMAND ${CMAKE_COMMAND} -E env --unset=PYTHONPATH ${Python_EXECUTABLE} -c "import gnuradio.gr"
-  RESULT_VARIABLE gnuradio_missing OUTPUT_QUIET ERROR_QUIET)
-if(gnuradio_missing)
-  message(STATUS "${Python_EXECUTABLE} has no GNU Radio: building without the blocks")
-  find_package(pybind11 CONFIG REQUIRED)
-else()
-  execute_process(COMMAND gnuradio-config-info --pybind OUTPUT_VARIABLE gnuradio_pybind
-                  OUTPUT_STRIP_TRAILING_WHITESPACE)
-  find_package(pybind11 ${gnuradio_pybind} EXACT CONFIG REQUIRED)
-  find_package(PkgConfig REQUIRED)
-  pkg_check_modules(gnuradio REQUIRED IMPORTED_TARGET gnuradio-runtime spdlog volk)
-endif()
 
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/kernels/*.cpp)
 file(GLOB simd_sources CONFIGURE_DEPENDS cpp/kernels/simd/*.cpp)
@@ -56,14 +45,11 @@ file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 pybind11_add_module(_kernels ${binding_sources})
 target_compile_options(_kernels PRIVATE -O1) # glue only, and slow to compile
 target_link_libraries(_kernels PRIVATE kernels)
-install(TARGETS _kernels DESTINATION timepack)
 
-if(NOT gnuradio_missing)
+if(have_gnuradio)
   file(GLOB block_sources CONFIGURE_DEPENDS cpp/blocks/*.cpp)
   pybind11_add_module(_blocks ${block_sources})
   target_link_libraries(_blocks PRIVATE kernels PkgConfig::gnuradio)
-  install(TARGETS _blocks DESTINATION gnuradio/timepack)
 endif()
 
-install(DIRECTORY python/ DESTINATION . PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY grc DESTINATION gnuradio/timepack)
+include(cmake/Install.cmake)

@@ -73,6 +73,7 @@ def test_split_iq_gives_the_same_rate():
     assert split.air() == pytest.approx(joint.air(), abs=1e-5)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(("memory", "snr_db"), [(1, 3), (3, 0)])
 def test_the_error_bar_covers_as_often_as_it_claims(memory, snr_db):
     """Over 400 seeds the share within 1 and 2 standard errors has a deviation of 2.3% and 1%."""

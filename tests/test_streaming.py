@@ -187,6 +187,7 @@ def test_lock_and_unlock_keep_the_stream():
     np.testing.assert_array_equal(harness.output(), expected)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("flowgraph", [False, True])
 def test_memory_does_not_grow_with_the_stream(flowgraph):
     """One stray byte for each symbol would add 10 MB."""

@@ -96,6 +96,7 @@ def test_own_taps_match_the_stock_interpolator(length):
     )
 
 
+@pytest.mark.heavy
 def test_no_drift_over_a_billion_symbols():
     rate, chunk, chunks = np.pi / 10, np.zeros(100_000, np.complex64), 10_000
     shaper = PulseShaper(rate, 0.2, 0.5, "rc")

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from timepack.tables.lists import from_file
+
 MAX_TAPS = 65_536
 SNR_RANGE_DB = (-50.0, 100.0)
 
@@ -101,7 +103,7 @@ def complex_array(
 def taps(
     name: str, values: ArrayLike, dimensions: tuple[int, ...] = (1,)
 ) -> NDArray[np.complex128]:
-    array = complex_array(name, values, dimensions)
+    array = complex_array(name, from_file(values), dimensions)
     if not np.abs(array).max() > 1e-12:
         raise ValueError(f"{name} must not all be zero")
     return array

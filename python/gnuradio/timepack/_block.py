@@ -1,12 +1,18 @@
 """Makes a native block of a stream."""
 
 import functools
+import importlib
 import inspect
 from typing import Any, ClassVar
 
-from gnuradio.timepack._blocks import Adaptor
-
+from timepack.installation import import_fault
 from timepack.stream import Stream
+
+try:
+    importlib.import_module("gnuradio.gr")
+    from gnuradio.timepack._blocks import Adaptor
+except ImportError as error:
+    raise ImportError(import_fault(error)) from error
 
 
 class Block(Adaptor):

@@ -8,7 +8,8 @@ import numpy as np
 from timepack import _kernels, checks
 from timepack.fir import Complexes
 from timepack.stream import Stream
-from timepack.tables.curves import AMPLIFIER_TABLE, is_path
+from timepack.tables.curves import AMPLIFIER_TABLE
+from timepack.tables.lists import is_path
 from timepack.transmit.pulses import Reals
 
 # The output, as a complex amplitude, for each input amplitude.

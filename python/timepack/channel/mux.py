@@ -8,7 +8,8 @@ import numpy as np
 
 from timepack import checks
 from timepack.fir import Complexes, FilterBank, Fir
-from timepack.tables.curves import FILTER_TABLE, is_path
+from timepack.tables.curves import FILTER_TABLE
+from timepack.tables.lists import is_path
 from timepack.transmit.pulses import Reals
 
 

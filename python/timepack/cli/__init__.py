@@ -8,9 +8,16 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
-from timepack.cli import demo, design, optimize, simulate
+from timepack.cli import demo, design, doctor, grc, optimize, simulate
 
-VERBS = {"simulate": simulate, "design": design, "optimize": optimize, "demo": demo}
+VERBS = {
+    "simulate": simulate,
+    "design": design,
+    "optimize": optimize,
+    "demo": demo,
+    "grc": grc,
+    "doctor": doctor,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

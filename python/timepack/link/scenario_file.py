@@ -11,7 +11,7 @@ from typing import Any
 from timepack import checks
 from timepack.files import read_text
 from timepack.link.settings import TABLES
-from timepack.tables.curves import is_path
+from timepack.tables.lists import is_path
 
 Tables = dict[str, dict[str, Any]]
 
@@ -43,10 +43,7 @@ def read_scenario(scenario: str | os.PathLike[str]) -> Tables:
     for table, keys in tables.items():
         if not isinstance(keys, dict):
             raise ValueError(f"{table} must be a table, written [{table}]")
-        for entry in fields(TABLES[table]):
-            value = keys.get(entry.name)
-            if entry.metadata["path"] and isinstance(value, str) and is_path(value):
-                keys[entry.name] = str(path.parent / Path(value).expanduser())
+        _resolve_paths(keys, path.parent)
     return tables
 
 
@@ -96,6 +93,14 @@ def _toml(value: Any) -> str:
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(_toml, value))}]"
     return json.dumps(str(value).strip("()") if isinstance(value, complex) else value)
+
+
+def _resolve_paths(keys: dict[str, Any], folder: Path) -> None:
+    for key, value in keys.items():
+        if isinstance(value, dict):
+            _resolve_paths(value, folder)
+        elif is_path(value):
+            keys[key] = str(folder / Path(value.replace("\\", "/")).expanduser())
 
 
 def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,8 @@ from timepack.coding.rates import rate_name
 from timepack.coding.turbo import GLOBAL_ITERATIONS, LDPC_ITERATIONS
 from timepack.receive.closed_form import MAX_DESIGN_MEMORY
 from timepack.receive.training import MAX_SPAN
-from timepack.tables.curves import AMPLIFIER_TABLE, FILTER_TABLE, Layout, is_path
+from timepack.tables.curves import AMPLIFIER_TABLE, FILTER_TABLE, Layout
+from timepack.tables.lists import is_path
 from timepack.transmit import constellations, pulses
 from timepack.transmit.carriers import MAX_CARRIERS
 from timepack.transmit.resampling import SAMPLES_PER_SYMBOL_RANGE
@@ -29,11 +30,9 @@ WAVEFORM, SATELLITE = ("awgn", "satellite"), ("satellite",)
 MAX_SNR_POINTS = 10_000
 
 
-def key(
-    default: Any, check: Check, channels: tuple[str, ...] = CHANNELS, path: bool = False
-) -> Any:
+def key(default: Any, check: Check, channels: tuple[str, ...] = CHANNELS) -> Any:
     """A key that means something on `channels`. A default of None is chosen by the link."""
-    return field(default=default, metadata={"check": check, "channels": channels, "path": path})
+    return field(default=default, metadata={"check": check, "channels": channels})
 
 
 def real(low: float, high: float) -> Check:
@@ -66,12 +65,14 @@ def _reals(check: Check, most: int) -> Check:
 
 def _name_or_numbers(*names: str) -> Check:
     return lambda name, value: (
-        checks.choice(name, value, names) if isinstance(value, str) else _numbers(name, value)
+        checks.choice(name, value, names)
+        if isinstance(value, str) and not is_path(value)
+        else _numbers(name, value)
     )
 
 
 def _modulation(name: str, value: Any) -> Any:
-    if isinstance(value, str):
+    if isinstance(value, str) and not is_path(value):
         return checks.choice(name, value, (*constellations.NAMES, "gaussian"))
     points = getattr(value, "points", value)
     return _numbers(name, points() if callable(points) else points)
@@ -152,13 +153,11 @@ class Channel(Table):
     name = "channel"
     kind: str = key("awgn", choice(*CHANNELS))
     taps: tuple[complex, ...] | None = key(None, _numbers, ("isi",))
-    amplifier: Any = key(
-        "saleh", _name_or_table(amplifiers.NAMES, AMPLIFIER_TABLE), SATELLITE, True
-    )
+    amplifier: Any = key("saleh", _name_or_table(amplifiers.NAMES, AMPLIFIER_TABLE), SATELLITE)
     saleh: tuple[float, ...] | None = key(None, _reals(checks.real, 4), SATELLITE)
     ibo_db: float = key(3.0, real(*amplifiers.IBO_RANGE_DB), SATELLITE)
-    imux: Any = key("dvbs2", _name_or_table(mux.NAMES, FILTER_TABLE), SATELLITE, True)
-    omux: Any = key("dvbs2", _name_or_table(mux.NAMES, FILTER_TABLE), SATELLITE, True)
+    imux: Any = key("dvbs2", _name_or_table(mux.NAMES, FILTER_TABLE), SATELLITE)
+    omux: Any = key("dvbs2", _name_or_table(mux.NAMES, FILTER_TABLE), SATELLITE)
     imux_bandwidth_hz: float | None = key(None, checks.positive, SATELLITE)
     omux_bandwidth_hz: float | None = key(None, checks.positive, SATELLITE)
 

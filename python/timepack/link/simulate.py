@@ -1,7 +1,6 @@
 """Measures a link at each of its SNR points."""
 
-import importlib
-
+from timepack.installation import blocks_module
 from timepack.link.coded import error_rates
 from timepack.link.graph import Progress, Runner, ignore, run_on_arrays
 from timepack.link.link import Link
@@ -22,7 +21,7 @@ def simulate(link: Link, flowgraph: bool = False, progress: Progress = ignore) -
 
 
 def runner(link: Link, flowgraph: bool) -> Runner:
-    return _flowgraph_runner() if flowgraph and not link._gaussian else run_on_arrays
+    return blocks_module("_flowgraph").run if flowgraph and not link._gaussian else run_on_arrays
 
 
 def most_symbols(link: Link) -> int:
@@ -53,13 +52,3 @@ def measure_point(
     if link.channel.kind != "isi":
         row["ase"] = air / link.time_bandwidth
     return row | readings
-
-
-def _flowgraph_runner() -> Runner:
-    """Looked up on demand: nothing else in this package needs GNU Radio."""
-    try:
-        return importlib.import_module("gnuradio.timepack._flowgraph").run
-    except ImportError as error:
-        raise ValueError(
-            f"a flowgraph needs GNU Radio and gr-timepack's blocks built for this Python ({error})"
-        ) from None

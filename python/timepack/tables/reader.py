@@ -1,8 +1,8 @@
 """The one reader of text tables, as people, instruments and spreadsheets save them."""
 
-import csv
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,100 +10,103 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timepack.files import read_text
+from timepack.tables.cells import DIALECTS, REMARKS, Dialect
 
 MAX_ROWS = 100_000
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE)
-_REMARKS = ("#", "%", "!", "//")
-# Each separator, and whether a comma may then be a decimal mark.
-_SEPARATORS = ((";", True), ("\t", True), ("|", True), (",", False), (" ", True))
+Lines = list[tuple[int, str]]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    header: list[str] | None  # in lower case, if a line of names stands above the numbers
-    header_line: int
-    values: NDArray[np.float64]
+    path: Path
+    values: NDArray[np.complex128]
     lines: list[int]  # of each row
+    headers: dict[
+        int, list[str]
+    ]  # by line: the words of each title that has a name for each column
+
+    def fault(self, line: int, cause: str) -> ValueError:
+        return ValueError(f"{self.path}, line {line}: {cause}")
 
 
-def read_table(path: Path, columns: int) -> Table:
-    """Rows of `columns` numbers. Text may stand above them, and remarks and blank rows anywhere."""
-    text = unicodedata.normalize("NFKC", read_text(path)).replace("\u2212", "-")
-    text = text.translate(dict.fromkeys([0x200B, 0xFEFF]))
-    lines = [
-        (number, line.strip(" "))
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(' \t,;|"')
-    ]
+def read_table(path: Path, columns: int | None = None) -> Table:
+    """Rows of numbers. Text may stand above them, and remarks and blank rows anywhere."""
+    text = unicodedata.normalize("NFKC", read_text(path))
+    text = text.translate({0x200B: None, 0xFEFF: None, 0x2212: "-", 0x2013: "-"})
+    if text.count("\n") > 3 * MAX_ROWS:
+        raise ValueError(f"{path} is over the limit of {MAX_ROWS} rows")
+    numbered = enumerate(text.split("\n"), 1)
+    lines = [(number, line.strip(" ")) for number, line in numbered if line.strip(' \t,;|"')]
     if len(lines) > MAX_ROWS:
-        raise ValueError(f"{path} has {len(lines)} rows, over the limit of {MAX_ROWS}")
+        raise ValueError(f"{path} is over the limit of {MAX_ROWS} rows")
+    dialect, columns = _sniff(path, lines[:200], columns)
 
-    def fitting_rows(form: tuple[str, bool]) -> int:
-        split = (_cells(line, form[0]) for _, line in lines[:200])
-        return sum(
-            sum(_number(cell, form[1]) is not None for cell in cells) == columns for cells in split
-        )
-
-    separator, decimal_comma = max(_SEPARATORS, key=fitting_rows)
-    header, header_line = None, 0
-    rows: list[list[float]] = []
-    row_lines = []
+    rows: list[list[complex]] = []
+    row_lines, headers = [], {}
     for number, line in lines:
-        remark = line.startswith(_REMARKS)
-        cells = _cells(line.lstrip("#%!/ ") if remark else line, separator)
-        values = [value for cell in cells if (value := _number(cell, decimal_comma)) is not None]
-        if not rows and not values and (names := _names(cells, separator, columns)):
-            header, header_line = names, number
-        elif remark or (not rows and not _looks_like_data(cells, len(values), columns)):
-            continue
-        elif len(values) == len(cells) == columns:
+        cells = [] if line.startswith(REMARKS) else dialect.cells(line)
+        values = [value for cell in cells if (value := dialect.number(cell)) is not None]
+        if len(values) == len(cells) == columns:
             rows.append(values)
             row_lines.append(number)
-        elif header is None or _names(cells, separator, columns) != header:
-            raise ValueError(f"{path}, line {number}: {_fault(cells, decimal_comma, columns)}")
-    if not rows:
-        raise ValueError(f"{path} has no row of {columns} numbers")
-    return Table(header, header_line, np.array(rows), row_lines)
+        elif _is_damaged_row(cells, len(values), columns) or (
+            rows and cells and _words(dialect, line, columns) not in headers.values()
+        ):
+            raise ValueError(f"{path}, line {number}: {_fault(dialect, cells, columns)}")
+        elif not rows and not values and (words := _words(dialect, line, columns)):
+            headers[number] = words
+    table = Table(path, np.array(rows), row_lines, headers)
+    for row in np.flatnonzero(~(np.abs(table.values) <= 1e15).all(axis=1)):
+        raise table.fault(row_lines[row], "a number is too large")
+    return table
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    """Without the empty columns that a spreadsheet leaves on either side."""
-    line = re.split(r"\s[#%!]", line)[0] if line[:1] in "+-.0123456789" else line
-    if separator == " ":
-        return line.split()
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        cells = [line]
-    cells = [cell.strip().strip("'") for cell in cells]
-    filled = [i for i, cell in enumerate(cells) if cell]
-    return cells[filled[0] : filled[-1] + 1] if filled else []
+def _sniff(path: Path, lines: Lines, columns: int | None) -> tuple[Dialect, int]:
+    """The dialect and width in which the most lines are whole rows of numbers."""
+    votes: Counter[tuple[Dialect, int]] = Counter()
+    for dialect in DIALECTS:
+        for _, line in lines:
+            cells = dialect.cells(line)
+            if columns in (None, len(cells)) and cells and None not in map(dialect.number, cells):
+                votes[dialect, len(cells)] += 1
+    if not votes:
+        raise ValueError(f"{path} has no row of {columns or 'only'} numbers")
+    best = max(votes.values())
+    tied = {width: dialect for (dialect, width), count in reversed(votes.items()) if count == best}
+    if len(tied) > 1:  # such as "1,5", which is one number or two
+        first = next(i for i, (_, line) in enumerate(lines) if re.match(r"\s*\"?[-+.(]?\d", line))
+        header = lines[first - 1][1] if first else ""
+        if not re.fullmatch(r"[^ ,]+(, ?[^ ,]+)?", header.strip("#% ")):
+            raise ValueError(
+                f"{path}, line {lines[first][0]}: a comma could mark decimals or columns here; "
+                "put a header above it, such as 'real' or 'real,imag'"
+            )
+        tied = {
+            width: dialect for width, dialect in tied.items() if (width > 1) == ("," in header)
+        } or tied
+    width = max(tied)
+    return tied[width], width
 
 
-def _number(cell: str, decimal_comma: bool) -> float | None:
-    plain = cell.replace(",", ".") if decimal_comma else cell
-    return float(plain.lower().replace("d", "e")) if _NUMBER.fullmatch(plain) else None
+def _words(dialect: Dialect, line: str, columns: int) -> list[str] | None:
+    names = dialect.names(line, columns)
+    return names and [" ".join(re.findall(r"[^\W\d_]+|°", name)) for name in names]
 
 
-def _names(cells: list[str], separator: str, columns: int) -> list[str] | None:
-    line = separator.join(cells).lower()
-    # With spaces between columns, a unit in brackets belongs to the name before it.
-    for names in (cells, re.split(r"\s{2,}|[\t;,]", line), re.split(r"\s+(?![(\[])", line)):
-        if len(names) == columns:
-            return [name.lower().strip() for name in names]
-    return None
+def _is_damaged_row(cells: list[str], numbers: int, columns: int) -> bool:
+    """Tells a bad first row, which must not be skipped in silence, from a title."""
+    if not cells or abs(len(cells) - columns) > 1:
+        return False
+    starts_as_number = re.fullmatch(r"(?i)[-+.,(\d]+\w?[\d.]*|-?(nan|inf)", cells[0])
+    return numbers >= columns - 1 and bool(starts_as_number or numbers >= 2)
 
 
-def _looks_like_data(cells: list[str], numbers: int, columns: int) -> bool:
-    """Tells a damaged first row, which must not be skipped in silence, from a title."""
-    return numbers >= max(columns - 1, 1) and len(cells) <= numbers + 1
-
-
-def _fault(cells: list[str], decimal_comma: bool, columns: int) -> str:
+def _fault(dialect: Dialect, cells: list[str], columns: int) -> str:
     for cell in cells:
         if not cell:
             return "a cell is missing"
-        if _number(cell, decimal_comma) is None:
+        if dialect.number(cell) is None:
             return f"{cell[:40]!r} is not a number"
-    return f"expected {columns} numbers, found {len(cells)}"
+    cause = "a cell is missing" if len(cells) < columns else "there are too many cells"
+    return f"{cause}: expected {columns} numbers, found {len(cells)}"

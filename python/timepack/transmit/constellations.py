@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from timepack import checks
 from timepack.coding.rates import RING_RATIOS_BY_RATE, rate_name
+from timepack.tables.lists import from_file
 
 MAX_POINTS = 256
 MAX_RING_FEATURES = 4
@@ -109,6 +110,7 @@ def constellation(
     """
     if isinstance(modulation, Constellation) and ring_ratios is None:
         return modulation
+    modulation = from_file(modulation)
     if isinstance(modulation, str):
         name = checks.choice("modulation", modulation, NAMES)
         if ring_ratios is None and rate is not None:

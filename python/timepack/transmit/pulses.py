@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from timepack import checks
+from timepack.tables.lists import from_file
 
 Reals = NDArray[np.float64]
 
@@ -66,6 +67,7 @@ def shaping_pulse(
     """A unit-energy pulse, by name or from taps that are `taps_per_symbol` to an interval T_B."""
     stretch = checks.real("tau", tau, *TAU_RANGE) * checks.real("widen", widen, *WIDEN_RANGE)
     rolloff = checks.real("rolloff", rolloff, 0, 1)
+    pulse = from_file(pulse)
     if isinstance(pulse, str):
         shape = _from_formula(SHAPES[checks.choice("pulse", pulse, SHAPES)], rolloff)
     else:

@@ -1,0 +1,55 @@
+"""Splits a line of a table into cells, and reads a cell as a number."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+REMARKS = ("#", "%", "!", "//")
+
+_UNSIGNED = r"(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"
+_NUMBER = re.compile(rf"[+-]?{_UNSIGNED}|([+-]?{_UNSIGNED}(?=[+-]))?[+-]?({_UNSIGNED})?j")
+_SPACED_IMAGINARY = re.compile(r"(?<=\d) *([+-]) +(?=[\d.,]+(e[+-]?\d+)?[ij]\b)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+
+    def cells(self, line: str) -> list[str]:
+        """Without a trailing remark, or a spreadsheet's empty columns at the sides."""
+        if line.lstrip()[:1] in "+-.(0123456789":
+            line = _SPACED_IMAGINARY.sub(r"\1", re.split(r"\s[#%!]", line)[0])
+        if self.separator == " ":
+            return line.split()
+        try:
+            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True), [])
+        except csv.Error:
+            cells = [line]
+        cells = [cell.strip().strip("'") for cell in cells]
+        filled = [i for i, cell in enumerate(cells) if cell]
+        return cells[filled[0] : filled[-1] + 1] if filled else []
+
+    def number(self, cell: str) -> complex | None:
+        """Takes a decimal comma, Fortran's D for E, MATLAB's i for j, and NumPy's brackets."""
+        text = (
+            cell.lower().translate({ord(","): ".", ord("d"): "e", ord("i"): "j"}).replace("+-", "-")
+        )
+        if text.startswith("(") and text.endswith("j)"):
+            text = text[1:-1]
+        return complex(text) if text != "j" and _NUMBER.fullmatch(text) else None
+
+    def names(self, line: str, count: int) -> list[str] | None:
+        """The titles of `count` columns, if the line could be their header."""
+        line = line.lower().lstrip("#%!/ ")
+        # With spaces between columns, a unit in brackets belongs to the name before it.
+        for names in (
+            self.cells(line),
+            re.split(r"\s{2,}|[\t;,]", line),
+            re.split(r"\s+(?![(\[])", line),
+        ):
+            if len(names) == count:
+                return [name.strip() for name in names]
+        return None
+
+
+DIALECTS = tuple(map(Dialect, ";\t|, "))

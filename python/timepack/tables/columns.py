@@ -1,0 +1,98 @@
+"""Finds the columns of a measured curve by their titles, and converts their units."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from timepack.tables.reader import Table
+
+Reals = NDArray[np.float64]
+
+DECIBELS = dict.fromkeys(("db", "dbm", "dbw", "dbc"), 1.0)
+DEGREES = dict.fromkeys(("deg", "degree", "degrees", "°"), 1.0) | dict.fromkeys(
+    ("rad", "radian", "radians"), 180 / np.pi
+)
+MEGAHERTZ = {"mhz": 1.0, "hz": 1e-6, "khz": 1e-3, "ghz": 1e3}
+NANOSECONDS = {
+    "ns": 1.0,
+    "nsec": 1.0,
+    "ps": 1e-3,
+    "us": 1e3,
+    "\u03bcs": 1e3,
+    "ms": 1e6,
+    "s": 1e9,
+    "sec": 1e9,
+}
+_UNITS = {*DECIBELS, *DEGREES, *MEGAHERTZ, *NANOSECONDS, "w", "mw", "v", "mv", "lin", "linear"}
+
+
+@dataclass(frozen=True)
+class Column:
+    meaning: str
+    names: str  # a pattern that finds the column's title
+    units: dict[str, float]  # the factor from each unit to the first, which is the default
+    plausible: Callable[[Reals], object]  # whether bare values can be taken to be in that unit
+    downwards: str = "(?!)"  # a pattern for titles, such as "loss", whose positive values mean less
+
+    def __str__(self) -> str:
+        return f"{self.meaning} ({next(iter(self.units))})"
+
+
+def in_default_units(table: Table, columns: Sequence[Column]) -> Reals:
+    """The table's values with its columns in the given order."""
+    for row in np.flatnonzero(table.values.imag.any(axis=1)):
+        raise table.fault(table.lines[row], "these numbers must be real")
+    # Names and units may stand on separate lines. Other text may fit the columns by chance.
+    headers = {
+        line: titles for line, titles in table.headers.items() if _is_header(titles, columns)
+    }
+    titles = [" ".join(words) for words in zip(*headers.values(), strict=True)] or [""] * len(
+        columns
+    )
+    line = max(headers, default=table.lines[0])
+
+    found = [_identify(title, columns) for title in titles]
+    if all(index in (None, place) for place, index in enumerate(found)):
+        found = list(range(len(columns)))
+    elif found.count(None) == 1 and len(set(found)) == len(found):
+        found[found.index(None)] = min(set(range(len(columns))) - set(found))
+    elif set(found) != set(range(len(columns))):
+        raise table.fault(
+            line, f"cannot tell which column is which of {', '.join(map(str, columns))}"
+        )
+
+    rows = np.empty(table.values.shape)
+    for index, column in enumerate(columns):
+        title, values = titles[found.index(index)], table.values[:, found.index(index)].real
+        unit = next((word for word in reversed(title.split()) if word in _UNITS), None)
+        if unit is None and not column.plausible(values):
+            raise table.fault(
+                line,
+                f"the unit of the {column.meaning} is ambiguous; "
+                f"name it in a header, as in '{column}'",
+            )
+        if unit is not None and unit not in column.units:
+            raise table.fault(
+                line, f"the {column.meaning} must be in {', '.join(column.units)}, not in {unit}"
+            )
+        sign = -1 if re.search(column.downwards, title) and np.median(values) > 0 else 1
+        rows[:, index] = sign * values * (column.units[unit] if unit else 1)
+    return rows
+
+
+def _identify(title: str, columns: Sequence[Column]) -> int | None:
+    """The last column that fits: "output phase" is a phase, not an output."""
+    return max(
+        (i for i, column in enumerate(columns) if re.search(column.names, title)), default=None
+    )
+
+
+def _is_header(titles: list[str], columns: Sequence[Column]) -> bool:
+    known = [
+        _identify(title, columns) is not None or bool(_UNITS & set(title.split()))
+        for title in titles
+    ]
+    return sum(known) >= 2
