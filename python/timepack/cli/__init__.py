@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
-from timepack.cli import demo, design, figures, optimize, simulate
+from timepack.cli import demo, design, doctor, figures, grc, optimize, simulate
 
 VERBS = {
     "simulate": simulate,
@@ -16,6 +16,8 @@ VERBS = {
     "optimize": optimize,
     "figures": figures,
     "demo": demo,
+    "grc": grc,
+    "doctor": doctor,
 }
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from timepack import checks
 from timepack.files import read_text
 from timepack.link.settings import TABLES
-from timepack.tables.curves import is_path
+from timepack.tables.lists import is_path
 
 Tables = dict[str, dict[str, Any]]
 
@@ -51,17 +51,15 @@ def read_with_extras(scenario: str | os.PathLike[str]) -> tuple[Tables, dict[str
     for table, keys in tables.items():
         if not isinstance(keys, dict):
             raise ValueError(f"{table} must be a table, written [{table}]")
-        for key, value in keys.items():
-            keys[key] = located(f"{table}.{key}", value, path.parent)
-    return tables, extras, path.parent
+    return located(tables, path.parent), extras, path.parent
 
 
-def located(name: str, value: Any, folder: Path) -> Any:
-    """The value of a key such as channel.imux, with the name of a file taken from `folder`."""
-    table, _, key = name.partition(".")
-    names_files = any(each.name == key and each.metadata["path"] for each in fields(TABLES[table]))
-    if names_files and isinstance(value, str) and is_path(value):
-        return str(folder / Path(value).expanduser())
+def located(value: Any, folder: Path) -> Any:
+    """A value or a table, with the names of files taken from `folder`."""
+    if isinstance(value, dict):
+        return {key: located(each, folder) for key, each in value.items()}
+    if is_path(value):
+        return str(folder / Path(str(value).replace("\\", "/")).expanduser())
     return value
 
 

@@ -1,7 +1,6 @@
 """Measures the rate of a link at one SNR, in one run."""
 
-import importlib
-
+from timepack.installation import blocks_module
 from timepack.link.graph import Runner, run_on_arrays
 from timepack.link.link import Link
 from timepack.link.measurement import Row, run_link
@@ -33,12 +32,4 @@ def measure_point(
 
 
 def runner(flowgraph: bool) -> Runner:
-    """GNU Radio is looked up on demand: nothing else in this package needs it."""
-    if not flowgraph:
-        return run_on_arrays
-    try:
-        return importlib.import_module("gnuradio.timepack._flowgraph").run
-    except ImportError as error:
-        raise ValueError(
-            f"a flowgraph needs GNU Radio and gr-timepack's blocks built for this Python ({error})"
-        ) from None
+    return blocks_module("_flowgraph").run if flowgraph else run_on_arrays

@@ -21,7 +21,8 @@ def flatten(name: str, given: Any) -> dict[str, Any]:
         raise ValueError(f"{name} must be a table of keys such as signal.tau, not {given!r}")
     flat: dict[str, Any] = {}
     for outer, value in given.items():
-        inner = value.items() if isinstance(value, Mapping) else [(None, value)]
+        is_table = isinstance(value, Mapping) and "." not in str(outer)
+        inner = value.items() if is_table else [(None, value)]
         for key, each in inner:
             whole = (str(outer) if key is None else f"{outer}.{key}").strip().lower()
             if whole in flat:

@@ -120,20 +120,18 @@ class _Source:
 
     def layer(self, name: str, changes: Any, sweep_name: str, sweep: Any) -> _Layer:
         return (
-            {key: self._value(key, value) for key, value in grid.flatten(name, changes).items()},
+            {key: self._value(value) for key, value in grid.flatten(name, changes).items()},
             {
-                key: [self._value(key, value) for value in grid.values(key, given, self.subdivide)]
+                key: [self._value(value) for value in grid.values(key, given, self.subdivide)]
                 for key, given in grid.flatten(sweep_name, sweep).items()
             },
         )
 
-    def _value(self, key: str, value: Any) -> Any:
+    def _value(self, value: Any) -> Any:
         """TOML has no null, so an empty string restores a key's default."""
-        if isinstance(value, os.PathLike):
-            value = os.fspath(value)
-        if isinstance(value, str):
-            return scenario_file.located(key, value, self.folder) if value else None
-        return value
+        if isinstance(value, str) and not value:
+            return None
+        return scenario_file.located(value, self.folder)
 
 
 def _curve(
