@@ -10,7 +10,7 @@ from timepack.files import check_writable, read_text, write_text
 from timepack.studies import figures, plots
 from timepack.studies.compute.options import run as run_plan
 from timepack.studies.compute.plan import Plan, named, together
-from timepack.studies.lines import check_axes
+from timepack.studies.chart import check_plot
 from timepack.studies.study import Study
 
 
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
 def _checked(path: Path, options: argparse.Namespace) -> Study:
     try:
         study = Study.load(path, common.changes(options), full=options.full)
-        check_axes(study)
+        check_plot(study)
         study.check()
     except ValueError as error:
         raise ValueError(f"{path.stem}: {error}") from None

@@ -7,9 +7,8 @@ from pathlib import Path
 from timepack.cli import common, computing
 from timepack.files import check_writable
 from timepack.studies import plots
-from timepack.studies.chart import plot_study
+from timepack.studies.chart import check_plot, plot_study
 from timepack.studies.compute.options import run as run_plan
-from timepack.studies.lines import check_axes
 from timepack.studies.spreadsheet import write_csv
 from timepack.studies.study import Study
 from timepack.studies.sweep import all_rows, measure
@@ -36,12 +35,11 @@ def run(options: argparse.Namespace) -> None:
         study = Study(tuple(replace(curve, threshold=True) for curve in study.curves), study.plot)
     if options.plot:
         plots.check_destination(options.plot)
-        check_axes(study)
+        check_plot(study)
     if options.csv:
         check_writable(options.csv)
     study.check()
-    curve = study.curves[0]
-    link = curve.link(next(curve.settings()))
+    curve, link = study.curves[0], study.first_link()
     with computing.compute(options, "simulate") as compute:
         results = run_plan(measure(study), compute, options.flowgraph and not link._gaussian)
 

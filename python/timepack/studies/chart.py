@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from timepack.studies import plots
-from timepack.studies.lines import ERROR_RATES, Line, choose_axes, lines
+from timepack import checks
+from timepack.studies import plots, theorem
+from timepack.studies.study import Study
+from timepack.studies.lines import ERROR_RATES, Line, check_axes, choose_axes, lines
 from timepack.studies.sweep import Series
 
 _LABELS = {
@@ -32,9 +34,25 @@ _UNITS = {
 _MARKERS = "os^vDPX<>"
 _DASHES = ("-", "--", "-.", ":")
 _MOST_IN_LEGEND = 30
+_LIMIT = {"color": "black", "linewidth": 0.9}
+
+
+def check_plot(study: Study) -> None:
+    """What can be refused before the work."""
+    check_axes(study)
+    if "kind" in study.plot:
+        checks.choice("plot.kind", study.plot["kind"], ["spectrum"])
+        if sum(map(len, study.curves)) > 1:
+            raise ValueError('plot.kind = "spectrum" shows one link, so it takes no sweep')
+        theorem.check_link(study.first_link())
 
 
 def plot_study(path: Path, results: Sequence[Series], plot: Mapping[str, str]) -> None:
+    if "kind" in plot:
+        theorem.plot_spectrum(
+            path, results[0].curve.link(results[0].settings), plot.get("title", "")
+        )
+        return
     x, y = choose_axes(plot, results)
     drawn, snr_kind = lines(results, x, y), results[0].snr_kind
     outside = len(drawn) > 7
@@ -53,6 +71,8 @@ def plot_study(path: Path, results: Sequence[Series], plot: Mapping[str, str]) -
                 legend.append((bound, "No frame lost"))
         elif limit := _shannon(axes, results, "ebn0" if x == "ebn0_db" else snr_kind, x, y):
             legend.append((limit, "Shannon limit"))
+        elif (x, y) == ("snr_db", "air") and (limit := _capacity(axes, results)):
+            legend.append((limit, "Capacity"))
         axes.set(
             title=plot.get("title", ""),
             xlabel=plots.SNR_LABELS[snr_kind] if x == "snr_db" else _label(x),
@@ -119,7 +139,15 @@ def _shannon(axes: Any, results: Sequence[Series], snr_kind: str, x: str, y: str
         snr_kind
     ]
     rate = efficiency * (time_bandwidth if y == "air" else 1)
-    return axes.plot(10 * np.log10(snr), rate, color="black", linewidth=0.9)[0]
+    return axes.plot(10 * np.log10(snr), rate, **_LIMIT)[0]
+
+
+def _capacity(axes: Any, results: Sequence[Series]) -> Any:
+    """If the rows have one, and agree on it."""
+    found = {(row["snr_db"], row.get("capacity")) for series in results for row in series.rows}
+    if len(dict(found)) < len(found) or None in dict(found).values():
+        return None
+    return axes.plot(*zip(*sorted(found), strict=True), **_LIMIT)[0]
 
 
 def _label(name: str) -> str:

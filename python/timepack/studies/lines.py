@@ -70,7 +70,7 @@ def lines(results: Sequence[Series], x: str, y: str) -> list[Line]:
     for series in results:
         curve = series.curve
         name = curve.name({key: value for key, value in series.settings.items() if key != x})
-        for row in series.rows:
+        for row in sorted(series.rows, key=lambda row: row["snr_db"]):
             several = x not in _X and len(series.rows) > 1
             at = f"{row['snr_db']:g} dB" if several else ""
             label = ", ".join(filter(None, [curve.label if curve.envelope else name, at]))
@@ -84,7 +84,9 @@ def lines(results: Sequence[Series], x: str, y: str) -> list[Line]:
     for label, parts in members.items():
         points = [point for part in parts.values() for point in part]
         if curves[label].envelope:
-            points = _envelope(list(parts.values()), x in _X, lowest=y in ERROR_RATES)
+            points = _envelope(
+                [part for part in parts.values() if part], x, lowest=y in ERROR_RATES
+            )
         elif x != "ebn0_db" and not any(isinstance(point.x, str) for point in points):
             points.sort(key=lambda point: point.x)
         found.append(Line(label, curves[label], points))
@@ -108,29 +110,31 @@ def _point(row: Row, snr_kind: str, x: str, y: str) -> Point | None:
     return Point(across, row[y], row[y] - abs(error), row[y] + abs(error))
 
 
-def _envelope(members: list[list[Point]], snr: bool, lowest: bool) -> list[Point]:
-    """The best member at each x. Members measured at different SNRs are interpolated first."""
-    if snr and len({tuple(point.x for point in member) for member in members}) > 1:
-        members = [_on_grid(member) for member in members]
+def _envelope(members: list[list[Point]], x: str, lowest: bool) -> list[Point]:
+    """The best member at each x. Along an SNR, the members are first brought to the same x."""
+    grid = [point.x for member in members for point in member]
+    if x == "ebn0_db" and any(len(member) > 1 for member in members):
+        # The best member has the highest rate and so ends first. Beyond it only the poor are left.
+        steps = np.array([min(grid), min(member[-1].x for member in members)]) / _ENVELOPE_STEP_DB
+        grid = list(_ENVELOPE_STEP_DB * np.arange(math.ceil(steps[0]), math.floor(steps[1]) + 1))
+    if x in _X:
+        members = [_interpolated(member, sorted(set(grid))) for member in members]
     best: dict[Any, Point] = {}
     for point in (point for member in members for point in member):
         if point.x not in best or (point.y < best[point.x].y) == lowest:
             best[point.x] = point
-    return sorted(best.values(), key=lambda point: point.x) if snr else list(best.values())
+    return sorted(best.values(), key=lambda point: point.x) if x in _X else list(best.values())
 
 
-def _on_grid(member: list[Point]) -> list[Point]:
+def _interpolated(member: list[Point], grid: list[float]) -> list[Point]:
     from scipy.interpolate import PchipInterpolator  # slow to import
 
-    # A mismatched receiver's Eb/N0 can turn back at low rates. Only the upper branch is of use.
-    falling = sorted(member, key=lambda point: (-point.y, -point.x))
-    branch = falling[: 1 + int(np.argmin([point.x for point in falling] or [0]))]
-    across, first = np.unique([point.x for point in branch], return_index=True)
-    if len(across) < 2:
-        return branch
-    steps = across[[0, -1]] / _ENVELOPE_STEP_DB
-    grid = _ENVELOPE_STEP_DB * np.arange(math.ceil(steps[0]), math.floor(steps[1]) + 1)
-    table = np.array([(point.y, point.low, point.high) for point in branch])[first]
-    return [
-        Point(x, *ys) for x, ys in zip(grid, PchipInterpolator(across, table)(grid), strict=True)
-    ]
+    # At low rates Eb/N0 can turn back, by chance or by mismatch. Only the upper branch is of use.
+    branch = [member[-1]]
+    for point in member[-2::-1]:
+        if point.x < branch[0].x:
+            branch.insert(0, point)
+    if len(branch) < 2:
+        return [point for point in branch if point.x in grid]
+    curve = PchipInterpolator([p.x for p in branch], [(p.y, p.low, p.high) for p in branch])
+    return [Point(x, *curve(x)) for x in grid if branch[0].x <= x <= branch[-1].x]

@@ -77,6 +77,9 @@ class Study:
         curves = tuple(_curve(entry, tables, below, above, source) for entry in entries)
         return cls(curves, _plot(_table("plot", extras)))
 
+    def first_link(self) -> Link:
+        return self.curves[0].link(next(self.curves[0].settings()))
+
     def check(self) -> None:
         """Refuses a bad point now, rather than after the hours that come before it."""
         snrs = (curve.tables.get("measure", {}).get("snr_db") for curve in self.curves)
