@@ -69,7 +69,7 @@ inputs:
 outputs:
 - domain: stream
   dtype: ${ 'byte' if output == 'decisions' else 'float' }
-  vlen: ${ 1 if output != 'posteriors' else len(link.constellation if source == 'link' else timepack.constellation(constellation)) }
+  vlen: ${ 1 if output != 'posteriors' else len(link._alphabet if source == 'link' else timepack.constellation(constellation)) }
 
 asserts:
 - ${ source != 'link' or hasattr(link, 'design') }

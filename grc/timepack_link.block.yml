@@ -76,8 +76,8 @@ parameters:
   label: Receiver
   dtype: raw
   default: 'None'
-  options: ['None', '"shortening"', '"adaptive"', '"volterra"', '"truncation"', '"memoryless"']
-  option_labels: [Automatic, Shortening, Adaptive, Volterra, Truncation, Memoryless]
+  options: ['None', '"shortening"', '"adaptive"', '"volterra"', '"truncation"', '"memoryless"', '"forney"', '"falconer-magee"', '"mmse"', '"fs-mmse"']
+  option_labels: [Automatic, Shortening, Adaptive, Volterra, Truncation, Memoryless, Forney, Falconer-Magee, MMSE equaliser, Fractional MMSE equaliser]
   hide: ${ 'all' if source == 'file' else 'part' }
 - id: memory
   label: Memory (symbols)
@@ -156,7 +156,8 @@ documentation: |-
 
   Parameters:
   Scenario: a TOML file, or the name of a built-in scenario.
+  Receiver: Memoryless and the equalisers need a Memory of 0.
   SNR: Psat/(N0 F) on a satellite, otherwise Es/N0.
-  Other Keys: any scenario keys, such as {"receiver.split_iq": True}.
+  Other Keys: any scenario keys, such as {"receiver.split_iq": True} or {"signal.pulse": "optimal"}.
 
 file_format: 1

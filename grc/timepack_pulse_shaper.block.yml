@@ -30,8 +30,8 @@ parameters:
   label: Pulse
   dtype: raw
   default: '"rrc"'
-  options: ['"rrc"', '"rc"']
-  option_labels: [Root raised cosine, Raised cosine]
+  options: ['"rrc"', '"rc"', '"gaussian"', '"prolate"']
+  option_labels: [Root raised cosine, Raised cosine, Gaussian, Prolate spheroidal]
   hide: ${ 'all' if source == 'link' else 'none' }
 - id: rolloff
   label: Roll-off

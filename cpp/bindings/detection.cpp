@@ -1,4 +1,5 @@
 #include <cmath>
+#include <optional>
 
 #include "bindings/bindings.h"
 #include "kernels/detection/air_meter.h"
@@ -11,7 +12,7 @@ namespace {
 bool whole_bits(const Trellis& trellis) { return trellis.size() == 1 << trellis.bits(); }
 
 Metric make_metric(const py::buffer& weights_array, const py::buffer& bias_array,
-                   const py::buffer& coupling_array) {
+                   const py::buffer& coupling_array, const std::optional<py::buffer>& drift_array) {
     Array<double> weights(weights_array, 2), bias(bias_array, 1), coupling(coupling_array, 3);
     const size_t M = bias.shape[0], D = weights.shape[1];
     require(M >= 2 && M <= 256 && weights.shape[0] == M && D >= 2 && D <= 64 && D % 2 == 0 &&
@@ -20,10 +21,19 @@ Metric make_metric(const py::buffer& weights_array, const py::buffer& bias_array
     require(
         std::pow(M, coupling.shape[0]) <= Trellis::max_states && (M <= 64 || !coupling.shape[0]),
         "the trellis is too large");
-    for (const auto* table : {&weights, &bias, &coupling})
-        for (const double value : table->values)
+    std::vector<double> drift;
+    if (drift_array) {
+        Array<double> given(*drift_array, 4);
+        require(
+            given.shape[3] <= D && given.values.size() == coupling.values.size() * given.shape[3],
+            "the drift does not fit the metric");
+        drift = std::move(given.values);
+    }
+    for (const auto* table : {&weights.values, &bias.values, &coupling.values, &drift})
+        for (const double value : *table)
             require(std::abs(value) <= 1e15, "a metric is out of range");
-    return {std::move(weights.values), std::move(bias.values), std::move(coupling.values)};
+    return {std::move(weights.values), std::move(bias.values), std::move(coupling.values),
+            std::move(drift)};
 }
 
 Rails make_rails(const std::vector<Metric>& metrics) {
@@ -42,21 +52,26 @@ auto make_detector(const Rails& rails, Result result, bool priors, bool max_log)
 }
 
 auto make_meter(const Rails& rails, uint64_t interval, bool cumulative, uint64_t skip,
-                uint64_t count, double time_bandwidth, std::vector<Complex> fitted_points) {
+                uint64_t count, double time_bandwidth, std::vector<Complex> fitted_points,
+                int hidden) {
+    require(hidden == 0 || (hidden > 0 && rails.count() == 1 && rails.size() % hidden == 0),
+            "the hidden labels do not fit the metric");
     require(interval > 0 && skip < 1ull << 62 && count <= 1ull << 62, "bad counts");
     require(fitted_points.empty() || (fitted_points.size() == rails.size() && rails.count() == 1 &&
                                       rails.dimensions() == 2 && rails.memory() == 0),
             "only a plain memoryless metric can be fitted");
     return std::make_shared<AirMeter>(
         rails, AirMeter::Options{interval, cumulative, skip, count, time_bandwidth,
-                                 std::move(fitted_points)});
+                                 std::move(fitted_points), hidden});
 }
 
 }  // namespace
 
 void bind_detection(py::module_& module) {
     module.attr("max_states") = Trellis::max_states;
-    py::class_<Metric>(module, "Metric").def(py::init(&make_metric));
+    py::class_<Metric>(module, "Metric")
+        .def(py::init(&make_metric), py::arg("weights"), py::arg("bias"), py::arg("coupling"),
+             py::arg("drift") = py::none());
     py::class_<Rails>(module, "Rails").def(py::init(&make_rails));
     py::enum_<Result>(module, "Result")
         .value("llr", Result::posterior_llr)

@@ -4,6 +4,7 @@
 #include "kernels/channel/amplifier.h"
 #include "kernels/channel/backoff_meter.h"
 #include "kernels/channel/noise.h"
+#include "kernels/waveform/derotator.h"
 #include "kernels/waveform/filter_bank.h"
 #include "kernels/waveform/label_source.h"
 #include "kernels/waveform/mapper.h"
@@ -34,17 +35,25 @@ FilterBank::Taps to_taps(const py::buffer& array, size_t ahead) {
 
 void set_taps(FilterBank& bank, const py::buffer& array, size_t ahead) {
     const FilterBank::Taps taps = to_taps(array, ahead);
-    require(taps.outputs == bank.output().width && taps.phases == bank.inputs()[0].per_step,
+    require(taps.outputs == bank.output().width * bank.output().per_step &&
+                taps.phases == bank.inputs()[0].per_step,
             "new taps must keep the numbers of inputs and outputs");
     const py::gil_scoped_release unlocked;
     bank.set_taps(taps);
 }
 
-auto make_mapper(const py::buffer& array, size_t size, size_t reach) {
+auto make_mapper(const py::buffer& array, size_t size, size_t reach, size_t antennas) {
     Array<Complex> table(array, 1);
-    require(size >= 2 && reach <= 8 && std::pow(size, 2 * reach + 1) == table.values.size(),
+    require(size >= 2 && reach <= 8 && antennas >= 1 &&
+                std::pow(size, 2 * reach + 1) * antennas == table.values.size(),
             "the table must have size^(2 reach + 1) entries");
-    return std::make_shared<Mapper>(std::move(table.values), size, reach);
+    return std::make_shared<Mapper>(std::move(table.values), size, reach, antennas);
+}
+
+auto make_derotator(size_t width, const std::vector<double>& frequencies, uint64_t start) {
+    require(width >= 1 && width <= frequencies.size(), "every entry needs a frequency");
+    for (const double frequency : frequencies) require(std::isfinite(frequency), "bad frequency");
+    return std::make_shared<Derotator>(width, frequencies, start);
 }
 
 }  // namespace
@@ -52,12 +61,14 @@ auto make_mapper(const py::buffer& array, size_t size, size_t reach) {
 void bind_signals(py::module_& module) {
     KernelClass<Resampler>(module, "Resampler").def(py::init(&make_resampler));
     KernelClass<Mapper>(module, "Mapper").def(py::init(&make_mapper));
+    KernelClass<Derotator>(module, "Derotator").def(py::init(&make_derotator));
     KernelClass<LabelSource>(module, "LabelSource").def(py::init<int, uint64_t, uint64_t>());
 
     KernelClass<FilterBank>(module, "FilterBank")
-        .def(py::init([](const py::buffer& taps, size_t ahead) {
-            return std::make_shared<FilterBank>(to_taps(taps, ahead));
-        }))
+        .def(py::init([](const py::buffer& taps, size_t ahead, bool serial) {
+                 return std::make_shared<FilterBank>(to_taps(taps, ahead), serial);
+             }),
+             py::arg("taps"), py::arg("ahead"), py::arg("serial") = false)
         .def("set_taps", &set_taps);
 
     KernelClass<Mixer>(module, "Mixer")

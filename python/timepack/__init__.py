@@ -7,7 +7,7 @@
 """
 
 from timepack.channel.amplifier import Amplifier
-from timepack.channel.linear import Awgn, IsiChannel
+from timepack.channel.linear import Awgn, IsiChannel, MimoChannel
 from timepack.channel.mux import MuxFilter
 from timepack.channel.transponder import Transponder
 from timepack.coding.stages import (
@@ -22,6 +22,7 @@ from timepack.coding.stages import (
 from timepack.coding.turbo import TurboReceiver
 from timepack.link.link import Link
 from timepack.link.simulate import simulate
+from timepack.receive.baselines import baseline
 from timepack.receive.closed_form import shorten
 from timepack.receive.design import ChannelShortener, Design
 from timepack.receive.detector import Detector
@@ -31,6 +32,8 @@ from timepack.studies.optimize import optimize
 from timepack.studies.threshold import threshold
 from timepack.transmit.carriers import CarrierMux
 from timepack.transmit.constellations import constellation
+from timepack.transmit.distance import mazo_limit, minimum_distance
+from timepack.transmit.filters import Precoder, optimal_filter, optimal_pulse, waterfilling
 from timepack.transmit.shaper import PulseShaper
 from timepack.transmit.symbols import Predistorter
 
@@ -51,15 +54,23 @@ __all__ = [
     "LdpcDecoder",
     "LdpcEncoder",
     "Link",
+    "MimoChannel",
     "MuxFilter",
+    "Precoder",
     "Predistorter",
     "PulseShaper",
     "Transponder",
     "TurboReceiver",
+    "baseline",
     "constellation",
+    "mazo_limit",
+    "minimum_distance",
+    "optimal_filter",
+    "optimal_pulse",
     "optimize",
     "shorten",
     "simulate",
     "threshold",
     "train",
+    "waterfilling",
 ]

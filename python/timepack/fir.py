@@ -1,6 +1,7 @@
 """Matrix FIR filters whose taps reach both ways in time."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,14 @@ class Fir:
         after = max(np.count_nonzero(np.cumsum(energy[::-1]) > negligible / 2), middle + 1)
         return cls(taps[first:after], int(middle - first))
 
+    def __matmul__(self, first: "Fir") -> "Fir":
+        """This filter after another."""
+        shape = (len(self.taps) + len(first.taps) - 1, self.taps.shape[1], first.taps.shape[2])
+        taps = np.zeros(shape, complex)
+        for i, tap in enumerate(self.taps):
+            taps[i : i + len(first.taps)] += tap @ first.taps
+        return Fir(taps, self.ahead + first.ahead)
+
     def spectrum(self, size: int) -> Complexes:
         """The response at the `size` frequencies of an FFT."""
         folded = np.zeros((size, *self.taps.shape[1:]), complex)
@@ -45,10 +54,10 @@ class Fir:
 
 
 class FilterBank(Stream):
-    """Runs a `Fir`. Consecutive samples make up the vector x_k."""
+    """Runs a `Fir`. Consecutive samples make up the vector x_k, and if `serial` also y_k."""
 
-    def __init__(self, fir: Fir) -> None:
-        super().__init__(_kernels.FilterBank(_single(fir.taps), fir.ahead))
+    def __init__(self, fir: Fir, serial: bool = False) -> None:
+        super().__init__(_kernels.FilterBank(_single(fir.taps), fir.ahead, serial))
 
     def _set_fir(self, fir: Fir) -> None:
         self._kernel.set_taps(_single(fir.taps), fir.ahead)
@@ -56,6 +65,11 @@ class FilterBank(Stream):
 
 def adjoint(matrices: Complexes) -> Complexes:
     return np.swapaxes(matrices, -1, -2).conj()
+
+
+def mirrored(spectrum: NDArray[Any]) -> NDArray[Any]:
+    """The spectrum of the conjugate taps: that at -w, conjugated."""
+    return np.roll(spectrum[::-1], 1, axis=0).conj()
 
 
 def _single(taps: Complexes) -> NDArray[np.complex64]:

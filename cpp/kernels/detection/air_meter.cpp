@@ -78,15 +78,21 @@ void AirMeter::measure_batch(int window, int64_t end, Output& out) {
     if (!options_.fitted_points.empty()) fit_metric(count);
 
     float* const information = information_.scratch(steps);
-    std::fill_n(information, steps, std::log2(float(rails_.size())));
+    std::fill_n(information, steps, std::log2(float(rails_.size()) / std::max(options_.hidden, 1)));
     for (size_t rail = 0; rail < rails_.count(); ++rail) {
         trace(rail, steps, end);
         MeasureJob job{{Domain::linear, window, history_ - 16, relative(0, stepped_),
                         relative(end, stepped_), z, nullptr, terms_.scratch(steps)},
                        states_.data() + history_,
-                       branches_.data() + history_};
+                       branches_.data() + history_,
+                       0};
         chooser_[rail].run(simd_.measure, rails_[rail], job, scratch_, simd_.lanes);
         for (size_t k = 0; k < steps; ++k) information[k] += job.out[k];
+        if (!options_.hidden) continue;
+        // q(wanted | z) = q(wanted, others | z) / q(others | wanted, z)
+        job.hidden = options_.hidden;
+        chooser_[1].run(simd_.measure, rails_[rail], job, scratch_, simd_.lanes);
+        for (size_t k = 0; k < steps; ++k) information[k] -= job.out[k];
     }
 
     for (size_t k = 0; k < count; ++k) {

@@ -18,6 +18,8 @@ public:
         double time_bandwidth;
         // If given, the metric is memoryless, with the gain and noise that fit each batch best.
         std::vector<Complex> fitted_points;
+        // If not 0, the rate is that of label / hidden alone: the rest belongs to other users.
+        int hidden;
     };
 
     AirMeter(const Rails& rails, Options options);

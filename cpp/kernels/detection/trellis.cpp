@@ -16,6 +16,7 @@ Trellis::Trellis(const Metric& metric)
     };
     for (const double weight : metric.weights) weights_.push_back(M_LOG2E * weight);
     for (const double bias : metric.bias) bias_.push_back(M_LOG2E * bias);
+    for (const double drift : metric.drift) drift_.push_back(M_LOG2E * drift);
 
     // The weakest symbol interferes least, which helps the ends to stay in the linear domain.
     filler_ = std::max_element(bias_.begin(), bias_.end()) - bias_.begin();
@@ -37,7 +38,7 @@ Trellis::Trellis(const Metric& metric)
             for (int lag = 1, rest = state; lag <= L; ++lag, rest /= M)
                 branches[state * M + m] += coupling(lag, m, rest % M);
     const auto [lowest, highest] = std::minmax_element(branches.begin(), branches.end());
-    fits_linear_ = *highest - *lowest < 126 + headroom;
+    fits_linear_ = drift_.empty() && *highest - *lowest < 126 + headroom;
     if (!L) return;
 
     const int R = states_ / M;
@@ -59,7 +60,7 @@ Trellis::Trellis(const Metric& metric)
     for (int o = 0; o < M; ++o)
         for (int m = 0; m < M; ++m) oldest.push_back(coupling(L, m, o));
     const auto [weakest, strongest] = std::minmax_element(oldest.begin(), oldest.end());
-    if (M > 2 && *strongest - *weakest <= 100 + mixed_headroom) {
+    if (drift_.empty() && M > 2 && *strongest - *weakest <= 100 + mixed_headroom) {
         safe_domain_ = Domain::mixed;
         for (int i = 0; i < M * M; ++i) {
             oldest_[0].push_back(std::exp2(oldest[i] - *strongest + mixed_headroom));
@@ -91,7 +92,9 @@ TrellisTables Trellis::tables() const {
             {oldest_[0].data(), oldest_[1].data()},
             filler_,
             head_.data(),
-            tail_.data()};
+            tail_.data(),
+            memory_ ? int(drift_.size()) / (memory_ * size_ * size_) : 0,
+            drift_.data()};
 }
 
 bool Trellis::same_shape(const Trellis& other) const {

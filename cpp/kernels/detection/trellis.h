@@ -9,9 +9,10 @@
 namespace timepack {
 
 // A branch metric, in nats: for label m after the labels n_1 (the newest) to n_L, it is
-// weights[m] . z + bias[m] + sum_i coupling[i - 1][m][n_i].
+// weights[m] . z + bias[m] + sum_i coupling[i - 1][m][n_i]. Where carriers turn against each
+// other, each coupling also gains drift[i - 1][m][n_i] . (the last values of z).
 struct Metric {
-    std::vector<double> weights, bias, coupling;
+    std::vector<double> weights, bias, coupling, drift;
 };
 
 // A metric laid out for the vector routines.
@@ -43,6 +44,7 @@ private:
     bool fits_linear_;
     Domain safe_domain_ = Domain::log;
     std::vector<float> weights_, bias_, forward_[2], backward_[2], inner_, oldest_[2], head_, tail_;
+    std::vector<float> drift_;
 };
 
 // Tries the linear domain where it can work, and falls back on a safe one for the batches that

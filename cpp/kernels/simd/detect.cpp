@@ -168,7 +168,7 @@ struct Detect {
             return finish();
         }
 
-        Recursion<Ring, fixed_size, fixed_memory> recursion(trellis, arena);
+        Recursion<Ring, fixed_size, fixed_memory> recursion(trellis, job, arena);
         const int S = recursion.S();
         const Floats* const e = evidence.combined + overlap * M;
         Floats* const betas = arena.take(size_t(window + 1) * S) + S;  // from symbol -1
@@ -176,6 +176,7 @@ struct Detect {
 
         recursion.forget();
         for (int k = window + overlap - 1; k >= 0; --k) {
+            recursion.drift.seek(k);
             recursion.step_back(e + k * M);
             if (k <= window) recursion.save(betas + (k - 1) * S);
         }
@@ -183,6 +184,7 @@ struct Detect {
         recursion.forget();
         for (int k = -overlap; k < window; ++k) {
             if (k == 0) recursion.save(at_start);
+            recursion.drift.seek(k);
             recursion.spread();
             const Floats scale = recursion.weigh(e + k * M);
             if (k < 0) continue;
@@ -208,6 +210,9 @@ struct Detect {
 }  // namespace
 
 Verdict detect(const TrellisTables& trellis, const DetectJob& job) {
+    if (trellis.phasors)
+        return job.domain == Domain::log ? Detect<Turning<Log>, 0, 0>::run(trellis, job)
+                                         : Detect<Turning<MaxLog>, 0, 0>::run(trellis, job);
     if (job.domain == Domain::linear) return run_shaped<Detect, Linear>(trellis, job);
     if (job.domain == Domain::mixed) return run_shaped<Detect, Mixed>(trellis, job);
     if (job.domain == Domain::log) return run_shaped<Detect, Log>(trellis, job);

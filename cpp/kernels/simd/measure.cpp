@@ -11,14 +11,26 @@
 namespace timepack::TIMEPACK_ISA {
 namespace {
 
+// Rules out the labels that disagree with the true one on label / hidden.
+template <class Ring>
+__attribute__((noinline)) void reveal(int M, const MeasureJob& job, Floats* e) {
+    for (int k = -job.overlap; k < job.window; ++k) {
+        Ints known;
+        for (int i = 0; i < lanes; ++i) known[i] = job.states[i * job.window + k] % M / job.hidden;
+        for (int m = 0; m < M; ++m)
+            e[k * M + m] = known == m / job.hidden ? e[k * M + m] : Ring::weight(all(impossible));
+    }
+}
+
 template <class Ring, int fixed_size>
 struct Measure {
     static Verdict run(const TrellisTables& trellis, const MeasureJob& job) {
         const int window = job.window, overlap = job.overlap;
         const int M = fixed_size ? fixed_size : trellis.size;
         Arena arena{reinterpret_cast<Floats*>(job.scratch)};
-        const Floats* const e =
+        Floats* const e =
             observe<Plain<Ring>, fixed_size>(trellis, job, overlap + window, arena) + overlap * M;
+        if (job.hidden) reveal<Plain<Ring>>(M, job, e);
         Floats *const top = arena.take(window), *const bottom = arena.take(window);
         const auto pick = [&](const Floats* from, int k, Floats& to) TIMEPACK_LAMBDA {
             for (int i = 0; i < lanes; ++i)
@@ -35,7 +47,7 @@ struct Measure {
         } else {
             // Start on the true state: a warm-up that has not settled then errs by a few bits at
             // most, where one from a uniform start could err by 1/N0.
-            Recursion<Ring, fixed_size, 0> recursion(trellis, arena);
+            Recursion<Ring, fixed_size, 0> recursion(trellis, job, arena);
             for (int s = 0; s < trellis.states; ++s)
                 recursion.message()[s] = Ring::weight(all(impossible));
             for (int i = 0; i < lanes; ++i)
@@ -44,6 +56,10 @@ struct Measure {
 
             for (int k = -overlap; k < window; ++k) {
                 if (k >= 0) pick(recursion.message(), k - 1, top[k]);
+                recursion.drift.seek(k);
+                if constexpr (is_turning<Ring>)
+                    for (int i = 0; k >= 0 && i < lanes; ++i)
+                        top[k][i] += recursion.drift.branch(job.branches[i * window + k])[i];
                 recursion.spread();
                 if (k >= 0) pick(recursion.next(), k, bottom[k]);
                 const Floats scale = recursion.weigh(e + k * M);
@@ -74,6 +90,7 @@ using MeasureAnyMemory = Measure<Ring, fixed_size>;
 }  // namespace
 
 Verdict measure(const TrellisTables& trellis, const MeasureJob& job) {
+    if (trellis.phasors) return Measure<Turning<Log>, 0>::run(trellis, job);
     if (job.domain == Domain::linear) return run_shaped<MeasureAnyMemory, Linear>(trellis, job);
     if (job.domain == Domain::mixed) return run_shaped<MeasureAnyMemory, Mixed>(trellis, job);
     return run_shaped<MeasureAnyMemory, Log>(trellis, job);

@@ -2,7 +2,7 @@
 
 // The steps of the forward and backward recursions, for the detector and the meter.
 
-#include "kernels/simd/windows.h"
+#include "kernels/simd/drift.h"
 
 namespace timepack::TIMEPACK_ISA {
 
@@ -14,8 +14,9 @@ constexpr int power(int base, int exponent) {
 template <class Ring, int fixed_size, int fixed_memory>
 class Recursion {
 public:
-    TIMEPACK_INLINE Recursion(const TrellisTables& trellis, Arena& arena)
-        : size_(trellis.size),
+    TIMEPACK_INLINE Recursion(const TrellisTables& trellis, const Batch& batch, Arena& arena)
+        : drift(trellis, batch, arena),
+          size_(trellis.size),
           states_(trellis.states),
           butterflies_(states_ / size_),
           forward_(trellis.forward[Ring::linear]),
@@ -23,6 +24,9 @@ public:
           inner_(trellis.inner),
           oldest_{trellis.oldest[0], trellis.oldest[1]},
           spilled_(arena.take(2 * states_ + size_)) {}
+
+    // Must seek a symbol before any step through it.
+    std::conditional_t<is_turning<Ring>, Drift, NoDrift> drift;
 
     TIMEPACK_INLINE int M() const { return fixed_size ? fixed_size : size_; }
     TIMEPACK_INLINE int S() const { return fixed_memory ? fixed_states : states_; }
@@ -47,10 +51,11 @@ public:
     TIMEPACK_INLINE void spread() {
         for (int r = 0; r < R(); ++r) {
             const float* const inner = inner_ + r * M();
-            butterfly(message() + r, R(), Ring::mixed ? oldest_[0] : forward_ + r * M() * M(),
-                      [&](int m, int, Floats sum) TIMEPACK_LAMBDA {
-                          next()[r * M() + m] = Ring::mixed ? sum + inner[m] : sum;
-                      });
+            drift.enter(r);
+            butterfly<true>(message() + r, R(), Ring::mixed ? oldest_[0] : forward_ + r * M() * M(),
+                            [&](int m, int, Floats sum) TIMEPACK_LAMBDA {
+                                next()[r * M() + m] = Ring::mixed ? sum + inner[m] : sum;
+                            });
         }
     }
     TIMEPACK_INLINE Floats weigh(const Floats* e) {
@@ -74,11 +79,12 @@ public:
                 into[m] = Ring::times(into[m], e[m]);
                 if (Ring::mixed) into[m] += inner_[r * M() + m];
             }
-            butterfly(into, 1, Ring::mixed ? oldest_[1] : backward_ + r * M() * M(),
-                      [&](int o, int j, Floats sum) TIMEPACK_LAMBDA {
-                          next()[o * R() + r] = sum;
-                          totals[j] = r || o != j ? Ring::pool(totals[j], sum) : sum;
-                      });
+            drift.enter(r);
+            butterfly<false>(into, 1, Ring::mixed ? oldest_[1] : backward_ + r * M() * M(),
+                             [&](int o, int j, Floats sum) TIMEPACK_LAMBDA {
+                                 next()[o * R() + r] = sum;
+                                 totals[j] = r || o != j ? Ring::pool(totals[j], sum) : sum;
+                             });
         }
         const Floats scale =
             Ring::inverse(pool<Ring>(width, [&](int j) TIMEPACK_LAMBDA { return totals[j]; }));
@@ -92,7 +98,7 @@ private:
     static constexpr int width = fixed_size > widest ? widest : fixed_size ? fixed_size : 1;
 
     // Calls emit(n, n % width, the sum over i of in[i * stride] T[i][n]) for each n below M.
-    template <class Emit>
+    template <bool forwards, class Emit>
     TIMEPACK_INLINE void butterfly(const Floats* in, int stride, const float* T, Emit emit) {
         using Inside = std::conditional_t<Ring::mixed, Linear, Ring>;
         Floats largest{};
@@ -107,7 +113,10 @@ private:
         for (int n = 0; n < M(); n += width) {
             Floats out[width];
             Inside::sum(M(), out, [&](int i, int j) TIMEPACK_LAMBDA {
-                return Inside::times(in[i * stride], all(T[i * M() + n + j]));
+                const Floats term = Inside::times(in[i * stride], all(T[i * M() + n + j]));
+                if constexpr (is_turning<Ring>)
+                    return term + (forwards ? drift(i, n + j) : drift(n + j, i));
+                return term;
             });
             TIMEPACK_UNROLL
             for (int j = 0; j < width; ++j)

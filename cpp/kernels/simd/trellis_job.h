@@ -28,6 +28,11 @@ struct TrellisTables {
     int filler;
     const float* head;
     const float* tail;
+
+    // Carriers turn against each other. The last `phasors` floats of an observation then say how
+    // far, and the coupling of label m to the label n at a lag gains drift[lag - 1][m][n] . those.
+    int phasors;
+    const float* drift;
 };
 
 // From the fastest to the widest in range; the last is not exact.
@@ -63,13 +68,16 @@ struct DetectJob : Batch {
 struct MeasureJob : Batch {
     const int32_t* states;    // the true state after each symbol; with no memory, the label
     const int32_t* branches;  // the true branch into it, as an index of `forward`
+    int hidden;               // if not 0, the result is also conditional on every label / hidden
 };
 
 // An upper bound on the vectors of scratch space that either job takes.
 static inline size_t scratch_vectors(const TrellisTables& trellis, const Batch& batch) {
     const size_t steps = batch.window + 2 * batch.overlap + 1;
     return steps * (trellis.dimensions + 4 * trellis.size + 4 * trellis.bits + 4) +
-           size_t(batch.window + 7) * trellis.states;
+           size_t(batch.window + 7) * trellis.states +
+           (trellis.phasors ? (trellis.memory * trellis.size + 1) * trellis.size : 0) +
+           trellis.phasors;
 }
 
 enum class Verdict { good, out_of_range, short_overlap };

@@ -2,8 +2,9 @@
 
 namespace timepack {
 
-FilterBank::FilterBank(const Taps& taps)
-    : Kernel({{Item::complex, 1, taps.phases}}, {Item::complex, taps.outputs}),
+FilterBank::FilterBank(const Taps& taps, bool serial)
+    : Kernel({{Item::complex, 1, taps.phases}},
+             serial ? Port{Item::complex, 1, taps.outputs} : Port{Item::complex, taps.outputs}),
       history_(taps.phases) {
     set_taps(taps);
 }
@@ -65,7 +66,8 @@ void FilterBank::finish(Output& out) {
 
 void FilterBank::emit(Output& out) {
     if (history_[0].size() <= behind_ + ahead_) return;
-    const size_t count = history_[0].size() - behind_ - ahead_, outputs = output().width;
+    const size_t count = history_[0].size() - behind_ - ahead_,
+                 outputs = output().width * output().per_step;
     const size_t padded = round_up(count, 4 * simd_.lanes);
     scratch_.clear();
     scratch_.append_zeros(outputs * padded);

@@ -14,7 +14,8 @@ public:
         size_t outputs, phases, ahead;
     };
 
-    explicit FilterBank(const Taps& taps);
+    // With `serial`, y_k leaves as K consecutive samples, the way that x_k arrives.
+    explicit FilterBank(const Taps& taps, bool serial = false);
     // K and Q stay as they are. The length and `ahead` may change.
     void set_taps(const Taps& taps);
 

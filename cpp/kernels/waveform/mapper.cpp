@@ -12,8 +12,8 @@ void check_labels(const uint8_t* labels, size_t count, size_t size) {
                                     " for this constellation, not " + std::to_string(largest));
 }
 
-Mapper::Mapper(std::vector<Complex> table, size_t size, size_t reach)
-    : Kernel({{Item::byte}}, {Item::complex}),
+Mapper::Mapper(std::vector<Complex> table, size_t size, size_t reach, size_t antennas)
+    : Kernel({{Item::byte}}, {Item::complex, 1, antennas}),
       table_(std::move(table)),
       size_(size),
       reach_(reach) {}
@@ -37,13 +37,17 @@ void Mapper::finish(Output& out) {
 
 void Mapper::emit(Output& out) {
     if (labels_.size() <= 2 * reach_) return;
-    const size_t count = labels_.size() - 2 * reach_;
+    const size_t count = labels_.size() - 2 * reach_, antennas = output().per_step;
     const uint8_t* const labels = labels_.data();
-    Complex* const symbols = out.extend<Complex>(count);
+    Complex* const symbols = out.extend<Complex>(count * antennas);
     for (size_t k = 0; k < count; ++k) {
         size_t index = labels[k];
         for (size_t i = 1; i <= 2 * reach_; ++i) index = index * size_ + labels[k + i];
-        symbols[k] = table_[index];
+        if (antennas == 1) {
+            symbols[k] = table_[index];
+        } else {
+            std::copy_n(&table_[index * antennas], antennas, symbols + k * antennas);
+        }
     }
     labels_.drop(count);
 }

@@ -9,9 +9,10 @@ void check_labels(const uint8_t* labels, size_t count, size_t size);
 
 // Labels to symbols. The table is indexed by the labels from `reach` before a symbol to `reach`
 // after it, as a number in base `size` with the oldest first. Label 0 stands in beyond the ends.
+// An entry is one symbol for each of the `antennas`.
 class Mapper : public Kernel {
 public:
-    Mapper(std::vector<Complex> table, size_t size, size_t reach);
+    Mapper(std::vector<Complex> table, size_t size, size_t reach, size_t antennas = 1);
 
 private:
     void begin() override;

@@ -3,15 +3,12 @@
 #include <cmath>
 
 namespace timepack {
-namespace {
 
 uint64_t to_fixed(double turns) {
     return 2 * uint64_t(std::llround(std::ldexp(std::remainder(turns, 1.0), 63)));
 }
 
 Complex turn(uint64_t phase) { return Complex(std::polar(1.0, 2 * M_PI * 0x1p-64 * phase)); }
-
-}  // namespace
 
 Mixer::Mixer(const std::vector<double>& frequencies, double phase)
     : Kernel(std::vector<Port>(frequencies.size(), {Item::complex}), {Item::complex}) {

@@ -5,6 +5,10 @@
 
 namespace timepack {
 
+// A phase as a 64-bit fraction of a turn, and its phasor.
+uint64_t to_fixed(double turns);
+Complex turn(uint64_t phase);
+
 // Shifts each input by its own frequency, in cycles a sample, and adds them up. Phases start at
 // `phase` turns and are kept as 64-bit fractions of a turn, so they do not drift.
 class Mixer : public Kernel {

@@ -1,6 +1,6 @@
 """GNU Radio blocks for faster-than-Nyquist links. See docs/blocks.md."""
 
-from gnuradio.timepack._channel import awgn, hpa, isi_channel, mux_filter, transponder
+from gnuradio.timepack._channel import awgn, hpa, isi_channel, mimo_channel, mux_filter, transponder
 from gnuradio.timepack._coding import (
     bch_decoder,
     bch_encoder,
@@ -12,15 +12,26 @@ from gnuradio.timepack._coding import (
     turbo_receiver,
 )
 from gnuradio.timepack._receive import air_meter, bcjr_detector, channel_shortener
-from gnuradio.timepack._transmit import carrier_mux, predistorter, pulse_shaper
+from gnuradio.timepack._transmit import carrier_mux, precoder, predistorter, pulse_shaper
 
-from timepack import Design, Link, constellation, shorten, train
+from timepack import (
+    Design,
+    Link,
+    baseline,
+    constellation,
+    optimal_filter,
+    optimal_pulse,
+    shorten,
+    train,
+    waterfilling,
+)
 
 __all__ = [
     "Design",
     "Link",
     "air_meter",
     "awgn",
+    "baseline",
     "bch_decoder",
     "bch_encoder",
     "bcjr_detector",
@@ -34,11 +45,16 @@ __all__ = [
     "isi_channel",
     "ldpc_decoder",
     "ldpc_encoder",
+    "mimo_channel",
     "mux_filter",
+    "optimal_filter",
+    "optimal_pulse",
+    "precoder",
     "predistorter",
     "pulse_shaper",
     "shorten",
     "train",
     "transponder",
     "turbo_receiver",
+    "waterfilling",
 ]

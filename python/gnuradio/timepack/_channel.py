@@ -4,7 +4,7 @@ from typing import Self
 
 from gnuradio.timepack._block import Block
 
-from timepack import Amplifier, Awgn, IsiChannel, Link, MuxFilter, Transponder, checks
+from timepack import Amplifier, Awgn, IsiChannel, Link, MimoChannel, MuxFilter, Transponder, checks
 from timepack.link.measurement import noise_parameters
 from timepack.link.transmission import transponder_parameters
 
@@ -68,3 +68,14 @@ class isi_channel(Block, stream=IsiChannel, methods=("set_taps",)):
 
     def set_link(self, link: Link) -> None:
         self.set_taps(link._need("isi_channel", "isi").taps)
+
+
+class mimo_channel(Block, stream=MimoChannel, methods=("set_taps",)):
+    """A symbol-rate channel between several antennas, which take turns in one stream."""
+
+    @classmethod
+    def from_link(cls, link: Link) -> Self:
+        return cls(link._need("mimo_channel", "mimo").taps)
+
+    def set_link(self, link: Link) -> None:
+        self.set_taps(link._need("mimo_channel", "mimo").taps)

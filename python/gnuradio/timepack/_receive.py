@@ -24,7 +24,7 @@ class bcjr_detector(Block, stream=Detector, methods=("set_target",)):
     @classmethod
     def from_link(cls, link: Link, snr_db: float | None = None, **options: Any) -> Self:
         target = link.design(snr_db).target
-        return cls(link.constellation, target, split_iq=link.receiver.split_iq, **options)
+        return cls(link._alphabet, target, split_iq=link.receiver.split_iq, **options)
 
     def set_link(self, link: Link) -> None:
         self.set_target(link.design().target)
@@ -46,11 +46,11 @@ class air_meter(
     def from_link(cls, link: Link, snr_db: float | None = None, **options: Any) -> Self:
         """Unless told otherwise, it skips the first symbols, whose waveform is cut off."""
         return cls(
-            link.constellation,
+            link._alphabet,
             link.design(snr_db).target,
             split_iq=link.receiver.split_iq,
             time_bandwidth=link.time_bandwidth,
-            **{"skip": link._undistorted.transmission.guard, **options},
+            **{"skip": link._at(link._chosen(snr_db)).receivers.transmission.guard, **options},
         )
 
     def set_link(self, link: Link) -> None:

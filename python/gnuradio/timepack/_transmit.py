@@ -1,10 +1,11 @@
 """Transmitter blocks."""
 
-from typing import Self
+from typing import Any, Self
 
+import numpy as np
 from gnuradio.timepack._block import Block
 
-from timepack import CarrierMux, Link, Predistorter, PulseShaper
+from timepack import CarrierMux, Link, Precoder, Predistorter, PulseShaper
 
 
 class predistorter(Block, stream=Predistorter):
@@ -15,15 +16,38 @@ class predistorter(Block, stream=Predistorter):
         return cls(link.predistortion(snr_db))
 
 
+class precoder(Block, stream=Precoder, methods=("set_taps",)):
+    """Symbols in, filtered symbols out, for an ISI or MIMO channel."""
+
+    @classmethod
+    def from_link(cls, link: Link, snr_db: float | None = None) -> Self:
+        """The symbols pass unchanged if the link has no transmit filter."""
+        return cls(_precoder_taps(link, snr_db))
+
+    def set_link(self, link: Link) -> None:
+        self.set_taps(_precoder_taps(link, None))
+
+
+def _precoder_taps(link: Link, snr_db: float | None) -> Any:
+    link._need("precoder", "isi", "mimo")
+    sent = link.transmit_filter(snr_db)
+    return sent.taps if sent else np.eye(link._antennas)[None]
+
+
 class pulse_shaper(Block, stream=PulseShaper):
     """Symbols in, samples out."""
 
     @classmethod
-    def from_link(cls, link: Link) -> Self:
+    def from_link(cls, link: Link, snr_db: float | None = None) -> Self:
+        """The SNR matters only to an optimal pulse."""
         link._need("pulse_shaper", "awgn", "satellite")
-        signal = link.signal
-        shape = (signal.tau, signal.rolloff, signal.pulse, signal.widen, signal.taps_per_symbol)
-        return cls(link.samples_per_symbol, *shape)
+        signal, sent = link.signal, link.transmit_filter(snr_db)
+        pulse, density = (
+            (sent.taps, sent.taps_per_symbol) if sent else (signal.pulse, signal.taps_per_symbol)
+        )
+        return cls(
+            link.samples_per_symbol, signal.tau, signal.rolloff, pulse, signal.widen, density
+        )
 
 
 class carrier_mux(Block, stream=CarrierMux):

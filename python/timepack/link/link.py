@@ -4,18 +4,18 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from timepack import checks
 from timepack.fir import Complexes
 from timepack.link import ebn0
+from timepack.link.models import known_model
 from timepack.link.predistorter import predistortion_table
-from timepack.link.receivers import Receivers, known_model
+from timepack.link.receivers import Receivers
 from timepack.link.scenario import Scenario
 from timepack.link.transmission import Transmission
 from timepack.receive import closed_form
 from timepack.receive.design import Design
 from timepack.receive.recipe import Inputs
+from timepack.transmit import filters
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,44 @@ class Link(Scenario):
         """The table of the predistorter for an SNR, or the plain points if the link has none."""
         return self._at(self._chosen(snr_db)).receivers.transmission.table
 
+    def transmit_filter(self, snr_db: float | None = None) -> filters.TransmitFilter | None:
+        """The optimal or waterfilling filter for an SNR, or None if the pulse is a fixed one."""
+        if not self._designs_filter:
+            return None
+        return self._filter(10 ** (-self._esn0_db(self._chosen(snr_db)) / 10))
+
+    def _filter(self, n0: float) -> filters.TransmitFilter | None:
+        """The last one is kept, since the transmitter and the receiver both ask for it."""
+        latest = self.__dict__.get("_latest_filter")
+        if self._designs_filter and (latest is None or latest[0] != n0):
+            latest = self.__dict__["_latest_filter"] = (n0, self._design_filter(n0))
+        return latest[1] if latest else None
+
+    def _design_filter(self, n0: float) -> filters.TransmitFilter:
+        signal, taps, memory = self.signal, self.channel.taps, self._memory
+        points = None if self._gaussian else self._alphabet
+        if not taps:
+            return filters.optimal_pulse(
+                signal.tau, n0, memory, signal.rolloff, signal.widen, points
+            )
+        if signal.pulse == "waterfilling":
+            return filters.waterfilling(taps, n0)
+        return filters.optimal_filter(taps, n0, memory, points, self.receiver.split_iq)
+
+    def _capacity(self, snr_db: float) -> float:
+        """That of a symbol-rate channel. At a given Eb/N0 it has a fixed point of its own."""
+
+        def bits(esn0_db: float) -> float:
+            return filters.capacity(self.channel.taps or (), 10 ** (-esn0_db / 10))
+
+        if self._snr_kind != "ebn0":
+            return bits(snr_db)
+        return ebn0.fixed_point(bits, self._per_antenna(snr_db), math.inf).air
+
+    def _per_antenna(self, ebn0_db: float) -> float:
+        """Es is that of one antenna, and the bits are those of all."""
+        return ebn0_db - 10 * math.log10(self._antennas)
+
     def _chosen(self, snr_db: float | None) -> float:
         return self.measure.snr_db[0] if snr_db is None else checks.snr_db("snr_db", snr_db)
 
@@ -77,14 +115,14 @@ class Link(Scenario):
         if self._snr_kind != "ebn0":
             return snr_db
         if self.code:
-            return snr_db + 10 * math.log10(self._code_bits)
+            return self._per_antenna(snr_db) + 10 * math.log10(self._code_bits)
         return self._fixed_point(snr_db).esn0_db
 
     def _fixed_point(self, ebn0_db: float) -> ebn0.FixedPoint:
         found = self.__dict__.setdefault("_fixed_points", {})
         if ebn0_db not in found:
             most = math.inf if self._gaussian else math.log2(len(self.constellation))
-            found[ebn0_db] = ebn0.fixed_point(self._trial_air, ebn0_db, most)
+            found[ebn0_db] = ebn0.fixed_point(self._trial_air, self._per_antenna(ebn0_db), most)
         return found[ebn0_db]
 
     def _estimate(self, snr_db: float) -> float:
@@ -99,14 +137,17 @@ class Link(Scenario):
         return self._at_esn0(esn0_db).estimate()
 
     def _gaussian_design(self, n0: float) -> Design:
-        inputs = Inputs(np.eye(1, dtype=complex), split_iq=self.receiver.split_iq)
-        return closed_form.shortening(known_model(self, neighbours=True), n0, self._memory, inputs)
+        inputs = Inputs.of(None, self._antennas, self.receiver.split_iq)
+        model = known_model(self, True, self._filter(n0))
+        return closed_form.shortening(model, n0, self._memory, inputs)
 
     @cached_property
     def _undistorted(self) -> Receivers:
         return Receivers(Transmission(self, self.constellation.points))
 
     def _receivers(self, n0: float) -> Receivers:
+        if self._designs_filter:
+            return Receivers(Transmission(self, self.constellation.points, self._filter(n0)))
         if self.signal.predistortion is None:
             return self._undistorted
         return Receivers(Transmission(self, predistortion_table(self, n0)))

@@ -1,6 +1,7 @@
 """Wires the noise, the receiver and the meters to a transmission, and runs it once."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from timepack import _kernels
@@ -12,6 +13,7 @@ from timepack.receive.design import ChannelShortener
 from timepack.receive.detector import Detector
 from timepack.receive.meter import AirMeter
 from timepack.stream import Stream
+from timepack.transmit.constellations import Constellation, JointConstellation
 
 Row = dict[str, Any]
 
@@ -25,9 +27,22 @@ def noise_parameters(link: Link, snr_db: float) -> dict[str, Any]:
     }
 
 
+def closed_form_readings(link: Link, snr_db: float) -> Row:
+    """For Gaussian symbols."""
+    row = {"air": link.design(snr_db).gaussian_rate or 0.0, "air_stderr": 0.0}
+    if link.channel.taps:
+        row["capacity"] = link._capacity(snr_db)
+    return row | _filter_readings(link, snr_db)
+
+
+def _filter_readings(link: Link, snr_db: float) -> Row:
+    sent = link.transmit_filter(snr_db)
+    return {"truncation_loss": sent.truncation_loss} if sent else {}
+
+
 def run_link(link: Link, snr_db: float, run: Runner, progress: Progress, ber: bool) -> Row:
     point = link._at(snr_db)
-    transmission, design, points = point.receivers.transmission, point.design, link.constellation
+    transmission, design, points = point.receivers.transmission, point.design, link._alphabet
     count, split_iq = link.measure.symbols, link.receiver.split_iq
     guard = transmission.guard + len(design._fir.taps)
     total = count + 2 * guard
@@ -41,17 +56,24 @@ def run_link(link: Link, snr_db: float, run: Runner, progress: Progress, ber: bo
     signal, transponder = transmission.wire(graph, sent(), "measure", total)
     received = graph.add(Awgn(**noise_parameters(link, snr_db)), signal)
     z = graph.add(ChannelShortener(design), received)
-    meter = AirMeter(
-        points, design.target, skip=guard, symbols=count, split_iq=split_iq, interval=total
-    )
-    graph.add(meter, z, sent())
-    errors = None
-    if ber and math.log2(len(points)).is_integer():
+
+    def meter_of(alphabet: Constellation) -> AirMeter:
+        made = AirMeter(
+            alphabet, design.target, skip=guard, symbols=count, split_iq=split_iq, interval=total
+        )
+        return graph.add(made, z, sent())
+
+    meter, joint, errors = meter_of(points), None, None
+    if isinstance(points, JointConstellation) and points.hidden:
+        joint = meter_of(replace(points, hidden=0))
+    elif ber and math.log2(len(points)).is_integer():
         llrs = graph.add(Detector(points, design.target, split_iq=split_iq), z)
         errors = graph.add(Stream(_kernels.BitErrors(points.bits, guard, count)), llrs, sent())
     run(graph, lambda steps: progress(steps * count / total))
 
     row = {"air": meter.air(), "air_stderr": meter.air_stderr()}
+    if joint:
+        row["joint_air"] = joint.air()
     if transponder:
         row["obo_db"] = transponder.obo_db()
-    return row | (errors._kernel.readings() if errors else {})
+    return row | _filter_readings(link, snr_db) | (errors._kernel.readings() if errors else {})

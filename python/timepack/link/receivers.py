@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timepack.fir import Complexes, FilterBank, Fir
+from timepack.link.models import known_model, observation
 from timepack.link.scenario import Scenario
 from timepack.link.transmission import Record, Transmission
-from timepack.receive import closed_form, memoryless, training
-from timepack.receive.closed_form import MatchedModel, Model, SampledModel
+from timepack.receive import baselines, closed_form, memoryless, training
+from timepack.receive.carriers import turning
+from timepack.receive.closed_form import Model, SampledModel
 from timepack.receive.design import Design
 from timepack.receive.front_end import FrontEnd
 from timepack.receive.meter import AirMeter
@@ -20,6 +22,9 @@ from timepack.receive.recipe import Inputs
 from timepack.search import maximise
 
 TUNING_SYMBOLS = 32_768
+
+# The receivers that begin with a plain matched filter, and the samples a symbol that they take.
+_CLASSIC = {"forney": 1, "mmse": 1, "fs-mmse": 2}
 
 # Where a packed pulse has no spectrum, the shortener's gain is 1/N0. Below these values of N0 it
 # would blow up the errors of rounding and, between whole numbers of samples, of interpolation.
@@ -33,15 +38,18 @@ class Bench:
     scenario: Scenario
     record: Record
     noise: NDArray[np.complex64]
+    start: int  # the symbols that were sent before the record
 
     def received(self, n0: float) -> NDArray[np.complex64]:
         return self.record.samples + np.float32(math.sqrt(n0)) * self.noise
 
     def air(self, design: Design, n0: float) -> float:
         z, labels = FilterBank(design._fir)(self.received(n0)), self.record.labels
+        if derotator := design._derotator(self.start):
+            z = derotator(z)
         edge = min(len(design._fir.taps), len(labels) // 4)
         meter = AirMeter(
-            self.scenario.constellation,
+            self.scenario._alphabet,
             design.target,
             skip=edge,
             symbols=len(labels) - 2 * edge,
@@ -49,35 +57,6 @@ class Bench:
         )
         meter(z, labels)
         return meter.air()
-
-
-def known_model(scenario: Scenario, neighbours: bool) -> Model:
-    """The model of a linear channel, with or without the neighbouring carriers as noise."""
-    if scenario.channel.taps:
-        return SampledModel(Fir.scalar(np.array(scenario.channel.taps)), FrontEnd())
-    pulse, rate = scenario._pulse, scenario.samples_per_symbol
-    if scenario.signal.carriers == 1 or not neighbours:
-        return MatchedModel.of(pulse, rate)
-
-    # A carrier is a linear modulation by the shifted pulse, of symbols that turn but stay white.
-    front_end = FrontEnd.band_limiting(rate, pulse.bandwidth)
-    phases = front_end.phases
-    fine = phases * math.ceil(scenario._occupied / phases + 1)
-    taps = pulse.sampled(fine)
-    t = (np.arange(len(taps)) - len(taps) // 2) / fine
-    low_pass = front_end.response.sampled(fine) / fine if front_end.response else np.ones(1)
-
-    def response(carrier: int) -> Fir:
-        seen = np.convolve(
-            taps * np.exp(2j * np.pi * carrier * scenario.time_bandwidth * t), low_pass
-        )
-        ahead = len(seen) // 2 // fine + 1
-        before = ahead * fine - len(seen) // 2
-        rows = np.pad(seen, (before, before + fine - 1)).reshape(-1, fine)
-        return Fir(rows[:, :: fine // phases, None], ahead)
-
-    others = tuple(response(carrier) for carrier in scenario._carriers if carrier)
-    return SampledModel(response(0), front_end, phases, others)
 
 
 class Receivers:
@@ -93,21 +72,50 @@ class Receivers:
         if kind == "memoryless":
             bench = self.tuning
             x = self._features[bench.record.labels]
-            design = memoryless.matched(bench.received(n0), x, scenario._pulse, self._front_end)
+            design = memoryless.matched(
+                bench.received(n0), x, self.transmission.pulse, self._front_end
+            )
             return self._tuned(lambda factor: _scaled(design, 1 / factor), n0, 0.5, 2)
-        if kind == "shortening" and not scenario._satellite:
-            if not scenario.channel.taps:
-                n0 = max(
-                    n0, _INTERPOLATION_FLOOR if scenario.samples_per_symbol % 1 else _ROUNDING_FLOOR
-                )
-            return closed_form.shortening(self._model, n0, memory, self._inputs)
+        if kind in _CLASSIC or (kind == "shortening" and not scenario._satellite):
+            return self._from_model(n0)
+        if kind == "falconer-magee":  # its error is neither white nor independent of the symbols
+            design = self._from_model(n0)
+            return self._tuned(lambda factor: _scaled(design, 1 / factor), n0, 0.25, 4)
 
         # The model leaves out distortion and neighbours, so it pays to assume more noise.
         method = closed_form.truncation if kind == "truncation" else closed_form.shortening
         most = max(100 * n0, 2 * float(np.mean(np.abs(self.tuning.record.samples) ** 2)))
         return self._tuned(
-            lambda assumed: method(self._model, assumed, memory, self._inputs), n0, 0.8 * n0, most
+            lambda assumed: self._turned(method(self._model, assumed, memory, self._inputs)),
+            n0,
+            0.8 * n0,
+            most,
         )
+
+    def _from_model(self, n0: float) -> Design:
+        scenario = self._scenario
+        kind, memory, inputs = scenario._receiver_kind, scenario._memory, self._inputs
+        if not scenario.channel.taps:
+            whole = scenario.samples_per_symbol % 1 == 0
+            n0 = max(n0, _ROUNDING_FLOOR if whole else _INTERPOLATION_FLOOR)
+        if kind == "shortening":
+            return self._turned(closed_form.shortening(self._model, n0, memory, inputs))
+        if kind == "falconer-magee":
+            return baselines.falconer_magee(self._model, n0, memory, inputs)
+        if kind == "forney":
+            return baselines.forney(self._observation, n0, memory, inputs)
+        return baselines.equaliser(self._observation, n0, scenario.receiver.equaliser_taps, inputs)
+
+    def _turned(self, design: Design) -> Design:
+        scenario = self._scenario
+        if not scenario.receiver.neighbours:
+            return design
+        return turning(design, scenario._offsets(scenario._detected))
+
+    @cached_property
+    def _observation(self) -> baselines.Observation:
+        phases = _CLASSIC[self._scenario._receiver_kind]
+        return observation(self._scenario, phases, self.transmission.filter)
 
     @cached_property
     def power(self) -> float:
@@ -117,11 +125,14 @@ class Receivers:
     @cached_property
     def tuning(self) -> Bench:
         run = (self._front_end, "tuning", TUNING_SYMBOLS)
-        return Bench(self._scenario, self.transmission.record(*run), self.transmission.noise(*run))
+        sent = self.transmission
+        return Bench(self._scenario, sent.record(*run), sent.noise(*run), sent.guard)
 
     @cached_property
     def _front_end(self) -> FrontEnd:
         scenario = self._scenario
+        if scenario._receiver_kind in _CLASSIC:
+            return self._observation.front_end
         if not scenario._learns:
             return self._model.front_end
         if scenario.channel.taps:
@@ -135,14 +146,13 @@ class Receivers:
 
     @cached_property
     def _features(self) -> Complexes:
-        return self._scenario.constellation.features(self._scenario.feature_count)
+        scenario = self._scenario
+        return scenario._alphabet.features(None if scenario._joint else scenario.feature_count)
 
     @cached_property
     def _inputs(self) -> Inputs:
         scenario = self._scenario
-        return Inputs.of(
-            scenario.constellation, self._features.shape[1], scenario.receiver.split_iq
-        )
+        return Inputs.of(scenario._alphabet, self._features.shape[1], scenario.receiver.split_iq)
 
     @cached_property
     def _wiener(self) -> training.Wiener:
@@ -156,7 +166,8 @@ class Receivers:
     def _model(self) -> Model:
         scenario = self._scenario
         if not scenario._learns:
-            return known_model(scenario, neighbours=scenario._receiver_kind == "shortening")
+            neighbours = scenario._receiver_kind != "truncation"
+            return known_model(scenario, neighbours, self.transmission.filter)
         span = scenario.receiver.span or training.VOLTERRA_SPAN
         kernels = training.identify(*self._training(neighbours=False), span)
         return SampledModel(kernels, self._front_end, self._front_end.phases)

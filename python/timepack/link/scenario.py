@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -10,19 +10,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from timepack.channel.amplifier import characteristic
 from timepack.channel.mux import mux_fir
 from timepack.coding.code import Code
 from timepack.files import write_text
 from timepack.fir import Fir
-from timepack.link import scenario_file
+from timepack.link import consistency, scenario_file
 from timepack.link.settings import TABLES, Channel, Coding, Measure, Receiver, Signal
-from timepack.receive.metric import MAX_POINTS_WITH_MEMORY, check_trellis
-from timepack.transmit.constellations import Constellation, constellation
+from timepack.receive.metric import MAX_POINTS_WITH_MEMORY
+from timepack.transmit.constellations import Constellation, JointConstellation, constellation
+from timepack.transmit.filters import TransmitFilter
 from timepack.transmit.pulses import Pulse, shaping_pulse
-from timepack.transmit.resampling import SAMPLES_PER_SYMBOL_RANGE
-from timepack.transmit.shaper import refuse_aliasing
-from timepack.transmit.symbols import check_table_size
 
 
 @dataclass(frozen=True, init=False)
@@ -42,9 +39,7 @@ class Scenario:
 
         for name in self._tables():
             getattr(self, name).refuse_unused(self.channel.kind)
-        self._check_channel()
-        self._check_receiver()
-        self._check_code()
+        consistency.check(self)
 
     @classmethod
     def load(
@@ -68,7 +63,7 @@ class Scenario:
         if self._gaussian:
             raise ValueError('signal.modulation = "gaussian" has a closed-form rate but no symbols')
         rate = self.code.rate if self.code else None
-        return constellation(self.signal.modulation, self.signal.ring_ratios, rate)
+        return constellation(self.signal.modulation, self.signal.ring_ratios, rate, self._antennas)
 
     @property
     def symbol_rate(self) -> float:
@@ -77,7 +72,7 @@ class Scenario:
 
     @cached_property
     def samples_per_symbol(self) -> float:
-        if self.channel.kind == "isi":
+        if self.channel.taps:
             return 1
         # An amplifier spreads the spectrum over several times the pulse's band.
         least = max(8, 4 * self._pulse.bandwidth) if self._satellite else 2
@@ -90,10 +85,10 @@ class Scenario:
 
     @property
     def time_bandwidth(self) -> float:
-        """F T, the carrier spacing over the symbol rate. It is 1 on an `isi` channel."""
+        """F T, the carrier spacing over the symbol rate. It is 1 on a symbol-rate channel."""
         if self._satellite:
             return self.signal.nu * self.signal.reference_spacing_hz / self.symbol_rate
-        if self.channel.kind == "isi":
+        if self.channel.taps:
             return 1.0
         return self.signal.nu * self._pulse.bandwidth / self.signal.widen
 
@@ -101,6 +96,8 @@ class Scenario:
     def feature_count(self) -> int:
         """K, the number of complex values that the shortener gives for each symbol."""
         kind = self._receiver_kind
+        if self._joint:  # carriers also bring their phasors
+            return 2 * len(self._detected) - 1 if self.receiver.neighbours else self._antennas
         if self.receiver.split_iq or kind == "shortening" or not self._learns:
             return 1
         if kind in ("volterra", "truncation"):
@@ -151,14 +148,14 @@ class Scenario:
     @property
     def _learns(self) -> bool:
         """Whether the receiver is designed from training data."""
-        return self._satellite or self._receiver_kind not in ("shortening", "truncation")
+        return self._satellite or self._receiver_kind in ("adaptive", "volterra", "memoryless")
 
     @property
     def _memory(self) -> int:
         if self.receiver.memory is not None:
             return self.receiver.memory
-        large = not self._gaussian and len(self.constellation) > MAX_POINTS_WITH_MEMORY
-        return 0 if large or self._receiver_kind == "memoryless" else 1
+        large = not self._gaussian and len(self._alphabet) > MAX_POINTS_WITH_MEMORY
+        return 0 if large or self._receiver_kind in consistency.SYMBOL_BY_SYMBOL else 1
 
     @property
     def _snr_kind(self) -> str:
@@ -166,10 +163,47 @@ class Scenario:
 
     @cached_property
     def _pulse(self) -> Pulse:
+        """The pulse. An optimal one depends on N0, so this is then only one of the same band."""
         signal = self.signal
+        shape = "rrc" if self._designs_filter else signal.pulse
         return shaping_pulse(
-            signal.pulse, signal.rolloff, signal.tau, signal.widen, signal.taps_per_symbol
+            shape, signal.rolloff, signal.tau, signal.widen, signal.taps_per_symbol
         )
+
+    def _sent_pulse(self, sent: TransmitFilter | None) -> Pulse:
+        if not sent:
+            return self._pulse
+        return shaping_pulse(sent.taps, 0, self.signal.tau, self.signal.widen, sent.taps_per_symbol)
+
+    @property
+    def _designs_filter(self) -> bool:
+        return self.signal.pulse in ("optimal", "waterfilling")
+
+    @property
+    def _antennas(self) -> int:
+        """Those that transmit."""
+        return np.shape(self.channel.taps)[2] if self.channel.kind == "mimo" else 1
+
+    @property
+    def _joint(self) -> bool:
+        return self._antennas > 1 or self.receiver.neighbours > 0
+
+    @cached_property
+    def _alphabet(self) -> Constellation:
+        """What the detector chooses from at each symbol."""
+        if not self.receiver.neighbours:
+            return self.constellation
+        carriers = self._detected
+        return JointConstellation.of(self.constellation, len(carriers), carriers.index(0))
+
+    @property
+    def _detected(self) -> list[int]:
+        """The carriers that the detector follows."""
+        return [c for c in self._carriers if abs(c) <= self.receiver.neighbours]
+
+    def _offsets(self, carriers: Iterable[int]) -> list[float]:
+        """In symbol rates."""
+        return [carrier * self.time_bandwidth for carrier in carriers]
 
     @property
     def _carriers(self) -> range:
@@ -197,88 +231,3 @@ class Scenario:
             self._pulse.sampled(self.samples_per_symbol), self._filters[0].taps.ravel()
         )
         return float(np.sum(np.abs(through) ** 2) / self.samples_per_symbol)
-
-    def _check_channel(self) -> None:
-        signal, channel = self.signal, self.channel
-        if self._snr_kind == "psat" and not self._satellite:
-            raise ValueError(
-                f'measure.snr_kind = "psat" needs channel.kind = satellite, not {channel.kind}'
-            )
-        if channel.kind == "isi":
-            if channel.taps is None:
-                raise ValueError(
-                    'channel.kind = "isi" needs channel.taps, such as [0.5, "0.3-0.5j"]'
-                )
-            return
-        if isinstance(signal.pulse, str) == (signal.taps_per_symbol is not None):
-            raise ValueError("signal.taps_per_symbol goes with a list of taps in signal.pulse")
-
-        unfiltered = not self._satellite or channel.imux == channel.omux == "flat"
-        if signal.carriers == 1 and signal.nu < 1:
-            raise ValueError(
-                f"signal.nu must be at least 1 for a lone carrier, not {signal.nu:g}: with no "
-                "neighbour to overlap, the gain would not be real; raise signal.carriers"
-            )
-        if (
-            signal.carriers == 1
-            and unfiltered
-            and self._pulse.bandwidth > self.time_bandwidth + 1e-9
-        ):
-            most = signal.widen * self.time_bandwidth / self._pulse.bandwidth
-            raise ValueError(
-                f"signal.widen must be at most {most:.4g} for a lone carrier at signal.nu = "
-                f"{signal.nu:g}, not {signal.widen:g}: the pulse would spill out of the band that "
-                "it is charged for; raise signal.nu or signal.carriers"
-            )
-        if self._occupied > SAMPLES_PER_SYMBOL_RANGE[1]:
-            raise ValueError(
-                f"the carriers span {self._occupied:.0f} symbol rates, over the limit of "
-                f"{SAMPLES_PER_SYMBOL_RANGE[1]:g}: lower signal.reference_spacing_hz "
-                "or signal.carriers"
-            )
-        refuse_aliasing(
-            "signal.samples_per_symbol", self.samples_per_symbol, self._occupied, self.symbol_rate
-        )
-        if self._satellite:
-            characteristic(channel.amplifier, channel.saleh)
-            _ = self._filters
-
-    def _check_code(self) -> None:
-        if not self.code:
-            for name in ("frames", "frame_errors"):
-                if name in self.measure.changed():
-                    self._coding(f"measure.{name}")
-            return
-        try:
-            code = self._code
-        except ValueError as error:
-            raise ValueError(f"code.{error}") from None
-        points = self.constellation
-        try:
-            code.symbols(points)
-        except ValueError as error:
-            raise ValueError(f"signal.{error}") from None
-
-    def _check_receiver(self) -> None:
-        kind = self._receiver_kind
-        if self._gaussian:
-            if self._satellite or kind != "shortening" or self.signal.ring_ratios:
-                raise ValueError(
-                    'signal.modulation = "gaussian" needs receiver.kind = shortening on a linear '
-                    "channel (awgn or isi), and has no ring_ratios"
-                )
-            return
-        if self.receiver.order % 2 == 0:
-            raise ValueError(f"receiver.order must be odd, not {self.receiver.order}")
-        if kind == "memoryless" and (self._memory or self.channel.kind == "isi"):
-            raise ValueError(
-                'receiver.kind = "memoryless" needs receiver.memory = 0 and a pulse to match; '
-                'on an isi channel use "truncation" with receiver.memory = 0'
-            )
-        points = self.constellation
-        try:
-            check_trellis(points, self._memory, self.receiver.split_iq)
-        except ValueError as error:
-            raise ValueError(f"receiver.{error}") from None
-        if self.signal.predistortion is not None:
-            check_table_size("signal.predistortion", len(points), self.signal.predistortion)

@@ -10,9 +10,11 @@ import numpy as np
 from timepack import checks
 from timepack.channel import amplifier as amplifiers
 from timepack.channel import mux
+from timepack.channel.linear import channel_taps
 from timepack.coding.code import FRAME_BITS, MAX_ITERATIONS
 from timepack.coding.rates import rate_name
 from timepack.coding.turbo import GLOBAL_ITERATIONS, LDPC_ITERATIONS
+from timepack.receive.baselines import EQUALISER_TAPS, MAX_EQUALISER_TAPS
 from timepack.receive.closed_form import MAX_DESIGN_MEMORY
 from timepack.receive.training import MAX_SPAN
 from timepack.tables.curves import AMPLIFIER_TABLE, FILTER_TABLE, Layout, is_path
@@ -22,8 +24,25 @@ from timepack.transmit.resampling import SAMPLES_PER_SYMBOL_RANGE
 
 Check = Callable[[str, Any], Any]
 
-CHANNELS = ("awgn", "isi", "satellite")
-RECEIVERS = ("shortening", "adaptive", "volterra", "truncation", "memoryless")
+CHANNELS = ("awgn", "isi", "mimo", "satellite")
+# Each receiver, and the channels that it serves.
+RECEIVERS = {
+    "shortening": CHANNELS,
+    "adaptive": ("awgn", "isi", "satellite"),
+    "volterra": ("awgn", "isi", "satellite"),
+    "truncation": CHANNELS,
+    "memoryless": ("awgn", "satellite"),
+    "forney": ("awgn", "isi"),
+    "falconer-magee": ("awgn", "isi"),
+    "mmse": ("awgn", "isi"),
+    "fs-mmse": ("awgn",),
+}
+# The pulses beyond the fixed shapes, and their channels.
+FILTERS = {
+    "optimal": ("awgn", "isi", "mimo"),
+    "waterfilling": ("isi", "mimo"),
+    "flat": ("isi", "mimo"),
+}
 SNR_KINDS = ("esn0", "ebn0", "psat")
 WAVEFORM, SATELLITE = ("awgn", "satellite"), ("satellite",)
 MAX_SNR_POINTS = 10_000
@@ -49,8 +68,17 @@ def choice(*allowed: str) -> Check:
 
 
 def _numbers(name: str, values: Any) -> tuple[Any, ...]:
-    array = checks.taps(name, values)
+    return _tuples(checks.taps(name, values))
+
+
+def _tuples(array: Any) -> tuple[Any, ...]:
+    if array.ndim > 1:
+        return tuple(map(_tuples, array))
     return tuple((array if np.any(array.imag) else array.real).tolist())
+
+
+def _taps(name: str, values: Any) -> tuple[Any, ...]:
+    return _tuples(channel_taps(name, values))
 
 
 def _reals(check: Check, most: int) -> Check:
@@ -134,7 +162,7 @@ class Signal(Table):
     name = "signal"
     modulation: Any = key("qpsk", _modulation)
     ring_ratios: tuple[float, ...] | None = key(None, _reals(real(1, 100), 3))
-    pulse: Any = key("rrc", _name_or_numbers(*pulses.SHAPES), WAVEFORM)
+    pulse: Any = key("rrc", _name_or_numbers(*pulses.SHAPES, *FILTERS))
     taps_per_symbol: float | None = key(None, real(1, 1e4), WAVEFORM)
     rolloff: float = key(0.2, real(0, 1), WAVEFORM)
     tau: float = key(1.0, real(*pulses.TAU_RANGE), WAVEFORM)
@@ -151,7 +179,7 @@ class Signal(Table):
 class Channel(Table):
     name = "channel"
     kind: str = key("awgn", choice(*CHANNELS))
-    taps: tuple[complex, ...] | None = key(None, _numbers, ("isi",))
+    taps: tuple[Any, ...] | None = key(None, _taps, ("isi", "mimo"))
     amplifier: Any = key(
         "saleh", _name_or_table(amplifiers.NAMES, AMPLIFIER_TABLE), SATELLITE, True
     )
@@ -169,6 +197,8 @@ class Receiver(Table):
     kind: str | None = key(None, choice(*RECEIVERS))
     memory: int | None = key(None, integer(0, MAX_DESIGN_MEMORY))
     split_iq: bool = key(False, checks.flag)
+    neighbours: int = key(0, integer(0, 4), ("awgn",))
+    equaliser_taps: int = key(EQUALISER_TAPS, integer(1, MAX_EQUALISER_TAPS), ("awgn", "isi"))
     order: int = key(5, integer(1, 15))
     span: int | None = key(None, integer(1, MAX_SPAN))
     training_symbols: int = key(131_072, integer(8192, 1 << 24))

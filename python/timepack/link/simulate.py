@@ -5,7 +5,7 @@ import importlib
 from timepack.link.coded import error_rates
 from timepack.link.graph import Progress, Runner, ignore, run_on_arrays
 from timepack.link.link import Link
-from timepack.link.measurement import Row, noise_parameters, run_link
+from timepack.link.measurement import Row, closed_form_readings, noise_parameters, run_link
 
 
 def simulate(link: Link, flowgraph: bool = False, progress: Progress = ignore) -> list[Row]:
@@ -39,7 +39,7 @@ def measure_point(
     ber: bool = True,
 ) -> Row:
     if link._gaussian:
-        readings = {"air": link.design(snr_db).gaussian_rate or 0.0, "air_stderr": 0.0}
+        readings = closed_form_readings(link, snr_db)
     else:
         readings = run_link(link, snr_db, run, progress, ber and not link.code)
     air, stderr = readings.pop("air"), readings.pop("air_stderr")
@@ -50,7 +50,7 @@ def measure_point(
     if link.code and ber:
         readings |= error_rates(link, noise_parameters(link, snr_db), run, progress)
     row = {"snr_db": snr_db, "air": air, "air_stderr": stderr}
-    if link.channel.kind != "isi":
+    if not link.channel.taps:
         row["ase"] = air / link.time_bandwidth
     return row | readings
 

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from timepack.channel.linear import Awgn, IsiChannel
+from timepack.channel.linear import Awgn, channel_response
 from timepack.channel.transponder import Transponder
-from timepack.fir import Complexes
+from timepack.fir import Complexes, FilterBank
 from timepack.link.graph import Graph, chunks
 from timepack.link.scenario import Scenario
 from timepack.receive.front_end import FrontEnd
 from timepack.stream import Stream
 from timepack.transmit.carriers import CarrierMux
+from timepack.transmit.filters import Precoder, TransmitFilter
+from timepack.transmit.pulses import Pulse
 from timepack.transmit.resampling import interpolator
 from timepack.transmit.symbols import LabelSource, Predistorter
 
@@ -50,22 +52,28 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Transmission:
-    """A scenario's transmitter and channel, with the symbol table that its mapper uses."""
+    """A scenario's transmitter and channel, with its mapper's table and any designed filter."""
 
     scenario: Scenario
     table: Complexes
+    filter: TransmitFilter | None = None
+
+    @cached_property
+    def pulse(self) -> Pulse:
+        return self.scenario._sent_pulse(self.filter)
 
     @cached_property
     def guard(self) -> int:
         """Symbols at each end of a run that lack some of their waveform, and are not used."""
         scenario = self.scenario
         if scenario.channel.taps:
-            return 64 + len(scenario.channel.taps)
-        return 64 + 2 * int(scenario._pulse.reach)
+            return 64 + len(scenario.channel.taps) + (len(self.filter.taps) if self.filter else 0)
+        return 64 + 2 * int(self.pulse.reach)
 
     def source(self, purpose: str, count: int, carrier: int = 0) -> LabelSource:
-        seed = derived_seed(self.scenario, purpose, carrier)
-        return LabelSource(len(self.table), seed, count)
+        """The labels of the wanted carrier include those of the neighbours detected with it."""
+        size = len(self.table if carrier else self.scenario._alphabet)
+        return LabelSource(size, derived_seed(self.scenario, purpose, carrier), count)
 
     def wire(
         self, graph: Graph, labels: Stream, purpose: str, count: int, neighbours: bool = True
@@ -74,15 +82,22 @@ class Transmission:
         scenario = self.scenario
         if scenario.channel.taps:
             symbols = graph.add(Predistorter(self.table), labels)
-            return graph.add(IsiChannel(scenario.channel.taps), symbols), None
+            if self.filter:
+                symbols = graph.add(Precoder(self.filter.taps), symbols)
+            channel = FilterBank(channel_response(scenario.channel.taps), serial=True)
+            return graph.add(channel, symbols), None
 
         carriers = list(scenario._carriers) if neighbours else [0]
         spacing_hz = scenario._spacing_hz
+        tables = {0: self.table}
+        if scenario.receiver.neighbours:
+            tables = dict(zip(scenario._detected, scenario._alphabet.points.T, strict=True))
         waveforms = []
         for carrier in carriers:
-            sent = graph.add(self.source(purpose, count, carrier)) if carrier else labels
-            shaper = interpolator(scenario._pulse, scenario.samples_per_symbol)
-            waveforms.append(graph.add(shaper, graph.add(Predistorter(self.table), sent)))
+            sent = labels if carrier in tables else graph.add(self.source(purpose, count, carrier))
+            shaper = interpolator(self.pulse, scenario.samples_per_symbol)
+            mapper = Predistorter(tables.get(carrier, self.table))
+            waveforms.append(graph.add(shaper, graph.add(mapper, sent)))
         uplink = self._sum(graph, waveforms, [carrier * spacing_hz for carrier in carriers])
         if not scenario._satellite:
             return uplink, None
@@ -117,7 +132,8 @@ class Transmission:
     def noise(self, front_end: FrontEnd, purpose: str, count: int) -> NDArray[np.complex64]:
         """Noise of N0 = 1 as a record would hold it."""
         rate = self.scenario.samples_per_symbol
-        silence = np.zeros(int((count + 2 * self.guard) * rate), np.complex64)
+        samples = (count + 2 * self.guard) * front_end.samples_per_symbol  # of all antennas
+        silence = np.zeros(int(samples), np.complex64)
         noise = Awgn(0, rate, seed=derived_seed(self.scenario, purpose, "noise"))(silence)
         stream = front_end.stream()
         return self._rows(stream(noise) if stream else noise, front_end.phases, count)

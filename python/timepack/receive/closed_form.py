@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timepack import checks
-from timepack.fir import Complexes, Fir, adjoint
+from timepack.channel.linear import channel_response
+from timepack.fir import Complexes, Fir, adjoint, mirrored
 from timepack.receive.design import Design
 from timepack.receive.front_end import FrontEnd
-from timepack.receive.metric import MAX_FEATURES
-from timepack.receive.recipe import TAIL_NOISE, Inputs, shortener
-from timepack.transmit.constellations import constellation as as_constellation
+from timepack.receive.recipe import Inputs, negligible_tail, shortener
 from timepack.transmit.pulses import Pulse
 
 MAX_DESIGN_MEMORY = 256
@@ -35,19 +34,25 @@ class Model(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class SampledModel:
-    """The Forney model: white noise, and symbols of unit power through each of `neighbours`."""
+    """The Forney model: white noise, and symbols of unit power through `neighbours`."""
 
     response: Fir
     front_end: FrontEnd
     noise_gain: float = 1.0
-    neighbours: tuple[Fir, ...] = ()
+    neighbours: Fir | None = None
+
+    @classmethod
+    def of(cls, response: Fir) -> "SampledModel":
+        """For a symbol-rate channel, whose outputs arrive in turn."""
+        outputs = response.taps.shape[1]
+        return cls(response, FrontEnd(None, outputs, outputs))
 
     def spectra(self, size: int, n0: float) -> tuple[Complexes, Complexes]:
         H = self.response.spectrum(size)
         noise = n0 * self.noise_gain
         if not self.neighbours:
             return adjoint(H) @ H / noise, adjoint(H) / noise
-        others = np.concatenate([fir.spectrum(size) for fir in self.neighbours], axis=2)
+        others = self.neighbours.spectrum(size)
         matched = adjoint(np.linalg.solve(others @ adjoint(others) + noise * np.eye(H.shape[1]), H))
         return matched @ H, matched
 
@@ -70,42 +75,55 @@ class MatchedModel:
 
 
 def shorten(
-    taps: ArrayLike, n0: float, memory: int, constellation: Any = None, split_iq: bool = False
+    taps: ArrayLike | str, n0: float, memory: int, constellation: Any = None, split_iq: bool = False
 ) -> Design:
     """The best shortener of memory L for r_k = sum_i taps[i] x_(k-i) + noise of variance n0.
 
-    Taps are numbers, or matrices from K inputs to several outputs. A real `constellation` gets
-    the design for real inputs. `split_iq` keeps the target real, for a detector on each rail.
+    Taps are numbers, a channel's name, or matrices from K inputs to several outputs. A real
+    `constellation` gets the design for real inputs. `split_iq` keeps the target real, for a
+    detector on each rail.
 
     >>> shorten([0.5, 0.5, -0.5, -0.5j], n0=0.1, memory=1).target.round(3).tolist()
     [(5.944+0j), (-1.127+0.263j)]
     """
-    h = checks.taps("taps", taps, dimensions=(1, 3))
-    response = Fir.scalar(h) if h.ndim == 1 else Fir(h)
-    _, outputs, K = response.taps.shape
-    checks.integer("the width of a tap", max(outputs, K), 1, MAX_FEATURES)
-    checks.integer("the number of taps", len(h), 1, _LARGEST_GRID // 4)
-    energy = float(np.sum(np.abs(h) ** 2))
-    n0 = checks.real("n0", n0, 1e-11 * energy, 1e8 * energy)
-    memory = checks.integer("memory", memory, 0, MAX_DESIGN_MEMORY)
-    real = constellation is not None and as_constellation(constellation).is_real
-    inputs = Inputs(np.eye(K, dtype=complex), real, checks.flag("split_iq", split_iq))
-    return shortening(SampledModel(response, FrontEnd(None, outputs, outputs)), n0, memory, inputs)
+    return shortening(*problem(taps, n0, memory, constellation, split_iq))
+
+
+def problem(
+    taps: ArrayLike | str, n0: float, memory: int, constellation: Any, split_iq: bool
+) -> tuple[Model, float, int, Inputs]:
+    """The checked arguments of a design for a symbol-rate channel."""
+    response = channel_response(taps)
+    checks.integer("the number of taps", len(response.taps), 1, _LARGEST_GRID // 4)
+    return (
+        SampledModel.of(response),
+        checked_n0(n0, float(np.sum(np.abs(response.taps) ** 2))),
+        checks.integer("memory", memory, 0, MAX_DESIGN_MEMORY),
+        Inputs.independent(response.taps.shape[2], constellation, split_iq),
+    )
+
+
+def checked_n0(n0: float, energy: float) -> float:
+    return checks.real("n0", n0, 1e-11 * energy, 1e8 * energy)
 
 
 def shortening(model: Model, n0: float, memory: int, inputs: Inputs) -> Design:
-    """Refines the frequency grid until the MMSE estimator has died out well within it."""
+    estimator, B = mmse(model, n0, memory, inputs)
+    return shortener(estimator, B, inputs, model.front_end, _sample_power(model, n0))
+
+
+def mmse(model: Model, n0: float, memory: int, inputs: Inputs) -> tuple[Complexes, Complexes]:
+    """The MMSE estimator, on a grid that it dies out well within, and its error's B_0 to B_L."""
     size = _first_grid(model, memory)
     while True:
         G, matched = model.spectra(size, n0)
         if inputs.real:  # Re(g_i) at N0/2
-            G, matched = G + np.roll(G[::-1], 1, axis=0).conj(), 2 * matched
+            G, matched = G + mirrored(G), 2 * matched
         B = np.linalg.inv(np.linalg.inv(inputs.V) + G)
         lags = np.fft.ifft(B, axis=0)
         settled = np.abs(lags[size // 3 : size // 2]).max() <= 1e-7 * np.abs(lags[0]).max()
         if settled or size >= _LARGEST_GRID:
-            power = _sample_power(model, n0)
-            return shortener(B @ matched, lags[: memory + 1], inputs, model.front_end, power)
+            return B @ matched, lags[: memory + 1]
         size *= 2
 
 
@@ -113,9 +131,9 @@ def truncation(model: Model, n0: float, memory: int, inputs: Inputs) -> Design:
     """The matched filter, and a detector that ignores interference beyond its memory."""
     G, matched = model.spectra(_first_grid(model, memory), n0)
     target = np.fft.ifft(G, axis=0)[: memory + 1]
-    if inputs.real or inputs.split_iq:
+    if inputs.real_target:
         target = target.real + 0j
-    negligible = TAIL_NOISE * np.abs(np.diag(target[0])).min() / _sample_power(model, n0)
+    negligible = negligible_tail(target[0], _sample_power(model, n0))
     return Design(target, None, Fir.from_spectrum(matched, negligible), model.front_end)
 
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from timepack import checks
+from timepack import _kernels, checks
 from timepack.files import read_text, write_text
 from timepack.fir import Complexes, FilterBank, Fir
 from timepack.receive.front_end import FrontEnd
 from timepack.stream import Stream, chain
 from timepack.transmit.pulses import Pulse
 
-_FORMAT, _VERSION = "timepack-design", 1
+_FORMAT, _VERSION = "timepack-design", 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class Design:
     gaussian_rate: float | None
     _fir: Fir
     _front_end: FrontEnd
+    _offsets: tuple[float, ...] = ()  # of carriers that are detected jointly, in symbol rates
 
     def __post_init__(self) -> None:
         if self.target.shape[1:] == (1, 1):
@@ -43,12 +44,20 @@ class Design:
         """z for a whole signal, with shape (symbols,) or (symbols, K)."""
         return ChannelShortener(self)(received)
 
+    def _derotator(self, start: int = 0) -> Stream | None:
+        """Takes each carrier's turning out of z, and appends how far they have turned apart."""
+        if not self._offsets:
+            return None
+        offsets = np.array(self._offsets)
+        frequencies = [*-offsets, *(offsets[1:] - offsets[0])]
+        return Stream(_kernels.Derotator(len(offsets), frequencies, start))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes JSON, in the format of docs/scenarios.md."""
         front, pulse = self._front_end, self._front_end.response
         stored = {
             "format": _FORMAT,
-            "version": _VERSION,
+            "version": _VERSION if self._offsets else 1,  # the oldest that can hold it
             "gaussian_rate": self.gaussian_rate,
             "target": as_pairs(self.target),
             "filter": {"ahead": self._fir.ahead, "taps": as_pairs(self._fir.taps)},
@@ -58,6 +67,8 @@ class Design:
                 "response": pulse and {**vars(pulse), "samples": pulse.samples.tolist()},
             },
         }
+        if self._offsets:
+            stored["offsets"] = self._offsets
         write_text(Path(path), json.dumps(stored) + "\n")
 
     @classmethod
@@ -77,12 +88,16 @@ class ChannelShortener(Stream):
     def __init__(self, design: Design) -> None:
         self._front_end = _checked(design)._front_end
         self._bank = FilterBank(design._fir)
-        first = self._front_end.stream()
-        super().__init__(chain(first, self._bank) if first else self._bank._kernel)
+        self._offsets = design._offsets
+        stages = [*filter(None, [self._front_end.stream(), self._bank, design._derotator()])]
+        super().__init__(chain(*stages) if len(stages) > 1 else self._bank._kernel)
 
     def set_design(self, design: Design) -> None:
         """Changes to a design for the same waveform and features, such as one for another SNR."""
-        if not _checked(design)._front_end.same_as(self._front_end):
+        if (
+            not _checked(design)._front_end.same_as(self._front_end)
+            or design._offsets != self._offsets
+        ):
             raise ValueError(
                 "a new design must keep the pulse, the sample rate and the receiver kind"
             )
@@ -117,6 +132,9 @@ def _from_stored(stored: Any) -> Design:
             samples, *(checks.positive(key, pulse[key]) for key in ("density", "bandwidth"))
         )
     taps = _from_pairs("taps", stored["filter"]["taps"], (3,))
+    offsets = tuple(checks.real("offsets", offset) for offset in stored.get("offsets", ()))
+    if len(offsets) not in (0, taps.shape[1]):
+        raise ValueError(f"offsets must hold {taps.shape[1]} numbers, not {len(offsets)}")
     return Design(
         _from_pairs("target", stored["target"], (1, 3)),
         stored["gaussian_rate"],
@@ -126,4 +144,5 @@ def _from_stored(stored: Any) -> Design:
             checks.positive("samples_per_symbol", front["samples_per_symbol"]),
             checks.integer("phases", front["phases"], taps.shape[2], taps.shape[2]),
         ),
+        offsets,
     )

@@ -52,6 +52,7 @@ class AirMeter(Stream):
             _UNLIMITED if symbols is None else checks.integer("symbols", symbols, 1, 10**15),
             checks.positive("time_bandwidth", time_bandwidth),
             list(self._constellation.points) if self._fitted else [],
+            getattr(self._constellation, "hidden", 0),
         )
         super().__init__(kernel)
 

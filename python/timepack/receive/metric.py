@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from timepack import _kernels, checks
 from timepack.fir import Complexes, adjoint
-from timepack.transmit.constellations import Constellation
+from timepack.transmit.constellations import Constellation, JointConstellation
 
 MAX_STATES: int = _kernels.max_states
 MAX_MEMORY = MAX_STATES.bit_length() - 1
@@ -58,6 +58,8 @@ def make_rails(
         rails = constellation.rails()
         assert rails is not None
         return _kernels.Rails([_metric(points[:, None], G.real + 0j) for points in rails])
+    if isinstance(constellation, JointConstellation) and constellation.turning:
+        return _kernels.Rails([_turning_metric(constellation.features(K), G)])
     if features is None:
         return _kernels.Rails([_metric(constellation.features(K), G)])
     x = checks.complex_array("features", features, dimensions=(2,))
@@ -70,3 +72,18 @@ def _metric(x: Complexes, G: Complexes) -> Any:
     forms = (x.conj() @ G @ x.T).real  # [i, m, n] = Re x_m^H G_i x_n
     weights = 2 * np.ascontiguousarray(x).view(float)
     return _kernels.Metric(weights, -np.diag(forms[0]), np.ascontiguousarray(-2 * forms[1:]))
+
+
+def _turning_metric(x: Complexes, G: Complexes) -> Any:
+    """Entry (l, l + d) of each G_i turns as w^d, and z ends with w^1 to w^(K-1)."""
+    K = x.shape[1]
+
+    def form(d: int) -> Complexes:
+        return x.conj() @ (G * np.eye(K, k=d)) @ x.T
+
+    # Re(a w^d + b w^-d) is the dot product of conj(a) + b with w^d.
+    moving = np.stack([form(d).conj() + form(-d) for d in range(1, K)], axis=-1)
+    own = np.ascontiguousarray(np.hstack([2 * x, -np.diagonal(moving[0]).T]))
+    fixed = form(0).real
+    tables = (own.view(float), -np.diag(fixed[0]), -2 * fixed[1:], -2 * moving[1:].view(float))
+    return _kernels.Metric(*map(np.ascontiguousarray, tables))

@@ -95,18 +95,64 @@ class Constellation:
         return (high, low) if separable and perpendicular else None
 
 
+@dataclass(frozen=True, eq=False)
+class JointConstellation(Constellation):
+    """The symbols of K antennas or carriers as one: `points` has shape (M^K, K).
+
+    Carriers are `turning` against each other. If `hidden` is not 0, only label // hidden is wanted.
+    """
+
+    turning: bool = False
+    hidden: int = 0
+
+    @classmethod
+    def of(cls, each: Constellation, count: int, wanted: int | None = None) -> "JointConstellation":
+        """For antennas, in order. For carriers, the `wanted` one moves to the front of a label."""
+        size = len(each)
+        if size**count > MAX_POINTS:
+            raise ValueError(
+                f"joint detection is limited to {MAX_POINTS} points, not {size}^{count}: "
+                "use fewer antennas or neighbours, or a smaller modulation"
+            )
+        digits = list(np.unravel_index(np.arange(size**count), [size] * count))
+        digits.insert(wanted or 0, digits.pop(0))
+        points = each.points[np.transpose(digits)]
+        points.flags.writeable = False
+        turning = wanted is not None
+        return cls(f"{count} x {each.name}", points, turning, size ** (count - 1) if turning else 0)
+
+    @property
+    def is_real(self) -> bool:
+        return super().is_real and not self.turning
+
+    def features(self, count: int | None = None) -> NDArray[np.complex128]:
+        K = self.points.shape[1]
+        if count not in (None, K):
+            raise ValueError(f"target must hold {K} by {K} matrices for {self.name}")
+        return self.points
+
+    def rails(self) -> None:
+        return None
+
+
 def constellation(
-    modulation: Any, ring_ratios: Sequence[float] | None = None, rate: str | None = None
+    modulation: Any,
+    ring_ratios: Sequence[float] | None = None,
+    rate: str | None = None,
+    antennas: int = 1,
 ) -> Constellation:
     """A constellation by name, or from your own points, scaled to unit mean energy.
 
     The names are bpsk, qpsk, 8psk, 16apsk, 32apsk, 64apsk, 16qam, 64qam and 256qam. `ring_ratios`
     are the radii of an APSK's outer rings over that of the inner one, by default those that DVB-S2
-    sets for the code `rate`. A GNU Radio constellation object also serves.
+    sets for the code `rate`. A GNU Radio constellation object also serves. With several `antennas`,
+    a label is their labels side by side, the first in the high bits, and a point is a vector.
 
     >>> constellation("bpsk").points.real.tolist()
     [1.0, -1.0]
     """
+    if checks.integer("antennas", antennas, 1, 8) > 1:
+        return JointConstellation.of(constellation(modulation, ring_ratios, rate), int(antennas))
     if isinstance(modulation, Constellation) and ring_ratios is None:
         return modulation
     if isinstance(modulation, str):

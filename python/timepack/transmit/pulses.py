@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -67,12 +68,22 @@ def shaping_pulse(
     stretch = checks.real("tau", tau, *TAU_RANGE) * checks.real("widen", widen, *WIDEN_RANGE)
     rolloff = checks.real("rolloff", rolloff, 0, 1)
     if isinstance(pulse, str):
-        shape = _from_formula(SHAPES[checks.choice("pulse", pulse, SHAPES)], rolloff)
+        shape = SHAPES[checks.choice("pulse", pulse, SHAPES)](rolloff)
     else:
         shape = _from_taps(pulse, checks.real("taps_per_symbol", taps_per_symbol, 1, 1e4))
     density = shape.density * stretch
     samples = shape.samples / np.sqrt(np.sum(shape.samples**2) / density)
     return Pulse(samples, density, shape.bandwidth * stretch)
+
+
+def ideal_autocorrelation(
+    pulse: Any, rolloff: float, taps_per_symbol: float | None
+) -> Callable[[Reals], Reals]:
+    """With time in T_B. An RRC pulse keeps its whole tails, which move the Mazo limit by 0.001."""
+    sent = shaping_pulse(pulse, rolloff, 1, 1, taps_per_symbol)
+    if isinstance(pulse, str) and checks.choice("pulse", pulse, SHAPES) == "rrc":
+        return partial(_raised_cosine, rolloff=rolloff)
+    return sent.autocorrelation()
 
 
 def low_pass(width: float, transition: float) -> Pulse:
@@ -95,7 +106,17 @@ def _root_raised_cosine(t: Reals, rolloff: float) -> Reals:
     return (1 - rolloff) * np.sinc((1 - rolloff) * t) + rolloff * edges
 
 
-SHAPES = {"rrc": _root_raised_cosine, "rc": _raised_cosine}
+def _gaussian(t: Reals, rolloff: float) -> Reals:
+    """Its energy spectrum is normal, and the band of 3.29 deviations each way holds 99.9%."""
+    return np.exp(-((np.pi * (1 + rolloff) * t / 3.2905) ** 2))
+
+
+def _prolate(rolloff: float) -> Pulse:
+    """The shortest pulse with 99.9% of its energy in the band: Slepian's psi_0 for c = 4.80."""
+    count, span = 257, 2 * 4.797 / np.pi  # the duration times the two-sided bandwidth
+    n = np.arange(count)
+    _, vectors = np.linalg.eigh(np.sinc(span / count * (n[:, None] - n)))
+    return Pulse(np.abs(vectors[:, -1]), count / span * (1 + rolloff), 1 + rolloff)
 
 
 def _from_formula(formula: Callable[[Reals, float], Reals], rolloff: float) -> Pulse:
@@ -107,6 +128,14 @@ def _from_formula(formula: Callable[[Reals, float], Reals], rolloff: float) -> P
     fade = np.cos(np.linspace(0, np.pi / 2, max(kept // 7, 2 * density))) ** 2
     side = side[: kept + len(fade)] * np.concatenate([np.ones(kept), fade])
     return Pulse(np.concatenate([side[:0:-1], side]), density, 1 + rolloff)
+
+
+SHAPES: dict[str, Callable[[float], Pulse]] = {
+    "rrc": partial(_from_formula, _root_raised_cosine),
+    "rc": partial(_from_formula, _raised_cosine),
+    "gaussian": partial(_from_formula, _gaussian),
+    "prolate": _prolate,
+}
 
 
 def _from_taps(values: ArrayLike, taps_per_symbol: float) -> Pulse:

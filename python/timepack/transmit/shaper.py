@@ -12,8 +12,9 @@ from timepack.transmit.resampling import SAMPLES_PER_SYMBOL_RANGE, interpolator
 class PulseShaper(Stream):
     """Sends a symbol every T = tau T_B. Unit-energy symbols give a signal of unit mean power.
 
-    Sample n is at time n T/samples_per_symbol, and symbol k peaks at k T. `pulse` is "rrc", "rc" or
-    real taps. Taps are `taps_per_symbol` to an interval T_B, and by default at the output's rate.
+    Sample n is at time n T/samples_per_symbol, and symbol k peaks at k T. `pulse` is "rrc", "rc",
+    "gaussian", "prolate" or real taps. Taps are `taps_per_symbol` to an interval T_B, and by
+    default at the output's rate.
     `widen` scales the pulse's bandwidth. `sample_rate` only puts error messages in hertz.
 
     >>> len(PulseShaper(samples_per_symbol=2.5, tau=0.8)([1, -1, 1j, 1]))

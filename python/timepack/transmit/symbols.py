@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timepack import _kernels, checks
+from timepack.channel.linear import MAX_ANTENNAS
 from timepack.stream import Source, Stream
 from timepack.transmit.constellations import MAX_POINTS
 
@@ -23,17 +24,20 @@ class Predistorter(Stream):
     """Looks each symbol up in a table with an axis for each of 2 Lp + 1 labels, the oldest first.
 
     `Link.predistortion` trains such a table. A plain list of points makes an ordinary mapper.
+    A table with a row for each label sends its columns in turn, one for each antenna.
     """
 
     def __init__(self, table: ArrayLike) -> None:
-        points = checks.complex_array("table", table, (1, 3, 5), MAX_TABLE_ENTRIES)
-        if len(set(points.shape)) > 1 or not 2 <= len(points) <= MAX_POINTS:
+        points = checks.complex_array("table", table, (1, 2, 3, 5), MAX_TABLE_ENTRIES)
+        axes, antennas = (1, points.shape[1]) if points.ndim == 2 else (points.ndim, 1)
+        checks.integer("the number of antennas in table", antennas, 1, MAX_ANTENNAS)
+        if len(set(points.shape[:axes])) > 1 or not 2 <= len(points) <= MAX_POINTS:
             raise ValueError(
                 f"table must have the same length, from 2 to {MAX_POINTS}, on every axis, "
                 f"not {points.shape}"
             )
         entries = np.ascontiguousarray(points, np.complex64).ravel()
-        super().__init__(_kernels.Mapper(entries, len(points), points.ndim // 2))
+        super().__init__(_kernels.Mapper(entries, len(points), axes // 2, antennas))
 
 
 def check_table_size(name: str, size: int, reach: int) -> None:
