@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from timepack import _kernels, checks
 from timepack.fir import Complexes, FilterBank, Fir
 from timepack.stream import Stream
+from timepack.tables.lists import is_path
 
 MAX_ANTENNAS = 32
 
@@ -21,8 +22,8 @@ NAMED_TAPS = {
 
 
 def channel_taps(name: str, taps: Any, dimensions: tuple[int, ...] = (1, 3)) -> Complexes:
-    """From numbers, from matrices with a row for each output, or from a channel's name."""
-    if isinstance(taps, str):
+    """From numbers, from matrices with a row for each output, or from a channel's or a file's name."""
+    if isinstance(taps, str) and not is_path(taps):
         taps = NAMED_TAPS[checks.choice(name, taps, NAMED_TAPS)]
     h = checks.taps(name, taps, dimensions)
     checks.integer(f"the width of a matrix in {name}", max(h.shape[1:], default=1), 1, MAX_ANTENNAS)

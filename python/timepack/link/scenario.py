@@ -182,7 +182,8 @@ class Scenario:
     @property
     def _antennas(self) -> int:
         """Those that transmit."""
-        return np.shape(self.channel.taps)[2] if self.channel.kind == "mimo" else 1
+        taps = self.channel.taps
+        return len(taps[0][0]) if taps and self.channel.kind == "mimo" else 1
 
     @property
     def _joint(self) -> bool:

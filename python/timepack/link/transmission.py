@@ -81,7 +81,7 @@ class Transmission:
         """Sends `count` labels. Returns the signal, and the wanted carrier's transponder."""
         scenario = self.scenario
         if scenario.channel.taps:
-            symbols = graph.add(Predistorter(self.table), labels)
+            symbols: Stream = graph.add(Predistorter(self.table), labels)
             if self.filter:
                 symbols = graph.add(Precoder(self.filter.taps), symbols)
             channel = FilterBank(channel_response(scenario.channel.taps), serial=True)

@@ -66,7 +66,7 @@ def _search(g: Callable[[Reals], Reals], tau: float, constellation: Any, length:
     length = checks.integer("length", length, 1, 128)
     given = as_constellation(constellation)
     rails = given.rails()
-    points = rails[0] if rails and np.allclose(*map(np.abs, rails)) else given.points
+    points = rails[0] if rails and np.allclose(abs(rails[0]), abs(rails[1])) else given.points
     errors = np.unique((points[:, None] - points).round(9))
     errors = errors / np.abs(errors[errors != 0]).min()
 
@@ -74,7 +74,7 @@ def _search(g: Callable[[Reals], Reals], tau: float, constellation: Any, length:
     G = (lags / lags[0])[np.abs(np.arange(length)[:, None] - np.arange(length))]
     values, vectors = np.linalg.eigh(G)
     root = np.sqrt(np.maximum(values, 0))[:, None] * vectors.T
-    F = np.linalg.qr(root[:, ::-1], mode="r")[::-1, ::-1]
+    F = np.linalg.qr(root[:, ::-1])[1][::-1, ::-1]
 
     best, events, bounds = 1.0, np.zeros((1, 0), complex), np.zeros(1)
     for k in range(length):

@@ -128,7 +128,7 @@ def optimal_pulse(
     inputs = Inputs.independent(1, constellation, split_iq=True)
     density = max(_PULSE_TAPS * band, stretch)  # taps a symbol
     reach = _PULSE_REACH / band
-    f = np.fft.fftfreq(1 << math.ceil(math.log2(max(8 * reach, 16 * memory, 4096))))
+    f = np.fft.fftfreq(1 << math.ceil(math.log2(max(8 * reach, 16 * memory, 4096))), 1.0)
 
     def within(width: float) -> Allocation:
         return _allocate((np.abs(f) <= width / 2)[:, None] / n0, memory, inputs)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from timepack import checks
+from timepack.tables.lists import from_file
 
 Reals = NDArray[np.float64]
 
@@ -67,6 +68,7 @@ def shaping_pulse(
     """A unit-energy pulse, by name or from taps that are `taps_per_symbol` to an interval T_B."""
     stretch = checks.real("tau", tau, *TAU_RANGE) * checks.real("widen", widen, *WIDEN_RANGE)
     rolloff = checks.real("rolloff", rolloff, 0, 1)
+    pulse = from_file(pulse)
     if isinstance(pulse, str):
         shape = SHAPES[checks.choice("pulse", pulse, SHAPES)](rolloff)
     else:
@@ -81,7 +83,7 @@ def ideal_autocorrelation(
 ) -> Callable[[Reals], Reals]:
     """With time in T_B. An RRC pulse keeps its whole tails, which move the Mazo limit by 0.001."""
     sent = shaping_pulse(pulse, rolloff, 1, 1, taps_per_symbol)
-    if isinstance(pulse, str) and checks.choice("pulse", pulse, SHAPES) == "rrc":
+    if isinstance(pulse, str) and pulse.strip().lower() == "rrc":
         return partial(_raised_cosine, rolloff=rolloff)
     return sent.autocorrelation()
 
