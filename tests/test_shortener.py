@@ -126,6 +126,6 @@ def test_a_version_1_design_opens(tmp_path):
     path = tmp_path / "design.json"
     path.write_text(json.dumps(stored))
     assert Design.load(path).filter([1, 3]).tolist() == [1 + 6j, 3]
-    path.write_text(json.dumps(stored | {"version": 2}))
+    path.write_text(json.dumps(stored | {"version": 3}))
     with pytest.raises(ValueError, match="newer gr-timepack"):
         Design.load(path)

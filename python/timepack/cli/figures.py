@@ -8,9 +8,9 @@ from tqdm import tqdm
 from timepack.cli import common, computing
 from timepack.files import check_writable, read_text, write_text
 from timepack.studies import figures, plots
+from timepack.studies.chart import check_plot
 from timepack.studies.compute.options import run as run_plan
 from timepack.studies.compute.plan import Plan, named, together
-from timepack.studies.chart import check_plot
 from timepack.studies.study import Study
 
 
@@ -72,7 +72,8 @@ def _folder(path: Path) -> Path:
 def _drawn(study: Study, image: Path) -> Plan[None]:
     check_writable(image)
     yield from named(image.stem, figures.draw(study, image))
-    tqdm.write(f"Saved {image}")
+    with tqdm.external_write_mode():
+        print(f"Saved {image}", flush=True)
 
 
 def _copy(paths: list[Path], folder: Path) -> None:

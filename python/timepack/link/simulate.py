@@ -3,7 +3,7 @@
 from timepack.installation import blocks_module
 from timepack.link.graph import Runner, run_on_arrays
 from timepack.link.link import Link
-from timepack.link.measurement import Row, run_link
+from timepack.link.measurement import Row, closed_form_readings, run_link
 
 
 def measure_point(
@@ -16,7 +16,7 @@ def measure_point(
 ) -> Row:
     """Each `part` of a long point has its own symbols and noise, and the same receiver."""
     if link._gaussian:
-        readings = {"air": link.design(snr_db).gaussian_rate or 0.0, "air_stderr": 0.0}
+        readings = closed_form_readings(link, snr_db)
     else:
         purpose = f"measure {part}" if part else "measure"
         readings = run_link(link, snr_db, run, purpose, symbols or link.measure.symbols, ber)
@@ -26,7 +26,7 @@ def measure_point(
             air, stderr = link._fixed_point(snr_db).corrected(air, stderr)
         readings["esn0_db"] = link._esn0_db(snr_db)
     row = {"snr_db": snr_db, "air": air, "air_stderr": stderr}
-    if link.channel.kind != "isi":
+    if not link.channel.taps:
         row["ase"] = air / link.time_bandwidth
     return row | readings
 

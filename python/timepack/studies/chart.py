@@ -9,8 +9,8 @@ import numpy as np
 
 from timepack import checks
 from timepack.studies import plots, theorem
-from timepack.studies.study import Study
 from timepack.studies.lines import ERROR_RATES, Line, check_axes, choose_axes, lines
+from timepack.studies.study import Study
 from timepack.studies.sweep import Series
 
 _LABELS = {
