@@ -73,8 +73,9 @@ def lines(results: Sequence[Series], x: str, y: str) -> list[Line]:
         for row in sorted(series.rows, key=lambda row: row["snr_db"]):
             several = x not in _X and len(series.rows) > 1
             at = f"{row['snr_db']:g} dB" if several else ""
-            label = ", ".join(filter(None, [curve.label if curve.envelope else name, at]))
-            member = f"{id(curve)} {name}" if curve.envelope else ""
+            joined = curve.envelope or (curve.threshold and x in _X)
+            label = ", ".join(filter(None, [curve.label if joined else name, at]))
+            member = f"{id(curve)} {name}"
             points = members.setdefault(label, {}).setdefault(member, [])
             curves.setdefault(label, curve)
             if point := _point(row, series.snr_kind, x, y):
@@ -87,6 +88,8 @@ def lines(results: Sequence[Series], x: str, y: str) -> list[Line]:
             points = _envelope(
                 [part for part in parts.values() if part], x, lowest=y in ERROR_RATES
             )
+        elif curves[label].threshold and x in _X:
+            points.sort(key=lambda point: point.y)
         elif x != "ebn0_db" and not any(isinstance(point.x, str) for point in points):
             points.sort(key=lambda point: point.x)
         found.append(Line(label, curves[label], points))
