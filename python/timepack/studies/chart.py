@@ -34,7 +34,7 @@ _UNITS = {
 _MARKERS = "os^vDPX<>"
 _DASHES = ("-", "--", "-.", ":")
 _MOST_IN_LEGEND = 30
-_LIMIT = {"color": "black", "linewidth": 0.9}
+_LIMIT = {"color": "black", "linewidth": 0.9, "zorder": 3}
 
 
 def check_plot(study: Study) -> None:
@@ -117,8 +117,14 @@ def _draw(axes: Any, line: Line, error_rate: bool, **style: str) -> Any:
     )
     # Zero is off a logarithmic axis, so the first clean point is marked on its lower edge.
     clean = [point.x for point in line.points if error_rate and point.high > point.y == 0]
-    edge = {"transform": axes.get_xaxis_transform(), "markerfacecolor": "none"}
-    axes.plot(clean[:1], [0.02] * len(clean[:1]), "v", color=style["color"], **edge)
+    if clean:
+        from matplotlib.patches import ConnectionPatch
+
+        edge, place, colour = axes.get_xaxis_transform(), (clean[0], 0.02), style["color"]
+        axes.plot(*place, "v", color=colour, markerfacecolor="none", transform=edge)
+        if before := line.points[: [point.x for point in line.points].index(clean[0])]:
+            last = before[-1].x, before[-1].y
+            axes.add_artist(ConnectionPatch(last, place, "data", edge, color=colour, linestyle=":"))
     return drawn
 
 

@@ -13,6 +13,8 @@ from timepack.studies.compute.plan import Piece, Plan, named, together
 # Each takes from a tenth of a second to some seconds: little to lose, and worth sending away.
 PIECE_SYMBOLS = 1_000_000
 PIECE_CODE_BITS = 16 * 64_800
+_PIECE_BRANCHES = 4096 * 1_000_000
+_SHORTEST_PIECE = 50_000
 _MOST_AT_ONCE = 4096  # pieces of one point
 _FEWEST_FRAMES = 4
 
@@ -47,10 +49,10 @@ def rate(link: Link, snr_db: float, ber: bool = False, share: float = 1.0) -> Pl
     measure = link.measure
     wanted, target = (1, None) if link._gaussian else (measure.symbols, measure.target_stderr)
     sums: defaultdict[str, float] = defaultdict(float)
-    symbols = parts = 0
+    symbols, parts, longest = 0, 0, _piece_symbols(link)
     while symbols < wanted:
-        ends = range(symbols, min(wanted, symbols + _MOST_AT_ONCE * PIECE_SYMBOLS), PIECE_SYMBOLS)
-        sizes = [min(PIECE_SYMBOLS, wanted - end) for end in ends]
+        ends = range(symbols, min(wanted, symbols + _MOST_AT_ONCE * longest), longest)
+        sizes = [min(longest, wanted - end) for end in ends]
         pieces = [
             Piece.of("rate", link, snr_db=snr_db, part=part, symbols=size, ber=ber)
             for part, size in enumerate(sizes, parts)
@@ -71,6 +73,13 @@ def rate(link: Link, snr_db: float, ber: bool = False, share: float = 1.0) -> Pl
 
     row = {name: value + sums[name] / symbols for name, value in first.items()}
     return row | {"air_stderr": stderr} | ({"symbols": symbols} if target else {})
+
+
+def _piece_symbols(link: Link) -> int:
+    """Fewer on a large trellis, which would otherwise take minutes over one piece."""
+    points = 1 if link._gaussian else len(link._alphabet)
+    branches = (math.isqrt(points) if link.receiver.split_iq else points) ** (link._memory + 1)
+    return min(PIECE_SYMBOLS, max(_PIECE_BRANCHES // branches, _SHORTEST_PIECE))
 
 
 def _symbols_needed(symbols: int, stderr: float, target: float) -> int:

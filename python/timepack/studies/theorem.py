@@ -28,10 +28,8 @@ def plot_spectrum(path: Path, link: Link, title: str) -> None:
     level = np.sqrt(np.maximum(series.real, 0))
     floor = 1 / np.maximum(_magnitude(link.channel.taps or ()), 1e-9)
     top, shade = np.maximum(level, floor), {"color": "0.8"}
-    named = ", ".join(
-        f"A{lag} = {np.real_if_close(value, 1e6):.3f}"
-        for lag, value in enumerate(sent.coefficients[:3])
-    )
+    first = np.real_if_close(sent.coefficients[:3].round(3))
+    named = ", ".join(f"A{lag} = {value:.3f}" for lag, value in enumerate(first))
     x = _OMEGA / np.pi
 
     with plots.figure(path, 6.4, 6) as drawing:
