@@ -87,8 +87,11 @@ def test_every_block_has_a_file():
 @pytest.mark.parametrize("key", [key for key in IDS if key != "timepack_link"])
 def test_defaults_compile_and_run(platform, tmp_path, key, source):
     canvas = Canvas(platform)
-    if key == "timepack_isi_channel":
-        canvas.add("timepack_link", "link", channel="isi")
+    if key in ("timepack_isi_channel", "timepack_precoder"):
+        canvas.add("timepack_link", "link", channel="isi", changes={"signal.pulse": "optimal"})
+    elif key == "timepack_mimo_channel":
+        changes = {"channel.kind": "mimo", "channel.taps": [[[1, 0.5]]]}
+        canvas.add("timepack_link", "link", channel="isi", changes=changes)
     elif source == "link":
         settings = {"modulation": '"16apsk"', "carriers": 3, "rate": '"2/3"', "frame": "short"}
         canvas.add("timepack_link", "link", channel="satellite", **settings)

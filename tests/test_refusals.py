@@ -59,6 +59,18 @@ REFUSALS = [
         lambda: Link(signal={"modulation": "32apsk", "predistortion": 2}, channel=SATELLITE),
         "0 to 1",
     ),
+    (lambda: shorten("proakis-d", 1, 1), "taps must be one of dicode, epr4"),
+    (lambda: blocks.mimo_channel([1, 2]), "taps must have 3 dimensions"),
+    (lambda: blocks.precoder([1]).set_taps(np.ones((1, 2, 2))), "keep the numbers of inputs"),
+    (lambda: blocks.optimal_pulse(0, 1, 1), "tau must be a number from 0.1"),
+    (lambda: blocks.baseline("forney", np.ones((1, 2, 2)), 1), "taps must be numbers for forney"),
+    (lambda: Link(channel={"kind": "mimo", "taps": [1]}), '"mimo" needs channel.taps'),
+    (lambda: Link(channel={"kind": "mimo", "taps": np.ones((1, 5, 5))}), "limited to 256 points"),
+    (lambda: Link(signal={"pulse": "optimal"}, channel=SATELLITE), "awgn or isi or mimo"),
+    (lambda: Link(receiver={"kind": "forney"}, channel=SATELLITE), "channel.kind = awgn or isi"),
+    (lambda: Link(receiver={"kind": "mmse", "memory": 1}), "needs receiver.memory = 0"),
+    (lambda: Link(receiver={"neighbours": 1}), "receiver.neighbours must be from 0 to 0"),
+    (lambda: Link(signal={"carriers": 3}, receiver={"neighbours": 1}, code={}), "and no code"),
     (lambda: Link(mesure={}), "did you mean measure"),
 ]
 

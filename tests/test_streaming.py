@@ -24,6 +24,9 @@ RINGS = Link(
     receiver={"training_symbols": 8192},
 )
 
+JOINT = Link(signal={"modulation": "bpsk", "carriers": 2, "nu": 0.7}, receiver={"neighbours": 1})
+MATRICES = np.arange(6).reshape(2, 3, 1) / 10
+
 
 def samples(*shape):
     return oracles.noise(np.random.default_rng(len(shape)), (LENGTH, *shape)).astype(np.complex64)
@@ -66,6 +69,15 @@ CASES = {
     "isi_channel": Case(
         lambda: ours.isi_channel(TAPS), setter=lambda block, i: block.set_taps(TAPS * (1 + 30 * i))
     ),
+    "mimo_channel": Case(
+        lambda: ours.mimo_channel(MATRICES), 3, setter=lambda block, i: block.set_taps(MATRICES[i:])
+    ),
+    "precoder": Case(
+        lambda: ours.precoder(TAPS), setter=lambda block, i: block.set_taps(TAPS * (1 + 30 * i))
+    ),
+    "mapper_antennas": Case(lambda: ours.predistorter(np.arange(8).reshape(4, 2)), 2, [LABELS]),
+    "shortener_carriers": Case(lambda: ours.channel_shortener.from_link(JOINT), 1 / 3),
+    "detector_carriers": Case(lambda: ours.bcjr_detector.from_link(JOINT), 2, [samples(3)]),
     "shortener": Case(
         lambda: ours.channel_shortener(LONG),
         setter=lambda block, i: block.set_design([SHORT, LONG][i]),

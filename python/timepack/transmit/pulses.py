@@ -114,8 +114,8 @@ def _gaussian(t: Reals, rolloff: float) -> Reals:
 
 
 def _prolate(rolloff: float) -> Pulse:
-    """The shortest pulse with 99.9% of its energy in the band: Slepian's psi_0 for c = 4.80."""
-    count, span = 257, 2 * 4.797 / np.pi  # the duration times the two-sided bandwidth
+    """The shortest pulse with 99.9% of its energy in the band: Slepian's psi_0 for c = 4.767."""
+    count, span = 257, 2 * 4.767 / np.pi  # the duration times the two-sided bandwidth
     n = np.arange(count)
     _, vectors = np.linalg.eigh(np.sinc(span / count * (n[:, None] - n)))
     return Pulse(np.abs(vectors[:, -1]), count / span * (1 + rolloff), 1 + rolloff)

@@ -42,8 +42,9 @@ def optimal_spectrum(gains: Reals, memory: int, real_target: bool) -> Allocation
     starts = [np.ones_like(coarse), waterfill(coarse).S]
     starts += [_pour(coarse, A)[0] for A in np.abs(np.fft.fft(U, len(coarse), axis=1)) ** 2]
     tried = [_ascend(coarse, S, memory, real_target, 1e-5) for S in starts]
-    # Mirror images tie. Rounding keeps the earliest, which is real on a real channel.
-    best = max(tried, key=lambda found: round(found.rate, 4))
+    # Of those that tie, the earliest gives a real filter on a real channel.
+    highest = max(found.rate for found in tried)
+    best = next(found for found in tried if found.rate >= highest * (1 - 2e-5))
     refined = np.repeat(best.S, size // len(coarse), axis=0)
     return _ascend(gains, refined, memory, real_target, 1e-10)
 
