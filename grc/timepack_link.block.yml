@@ -110,15 +110,13 @@ parameters:
   hide: part
 
 value: >-
-  ${ timepack.Link.load(scenario, changes) if source == 'file' else timepack.Link(
-      signal=dict(modulation=modulation, **({} if channel == "isi" else dict(
-          tau=tau, rolloff=rolloff, widen=widen, carriers=carriers, nu=nu))),
-      channel=dict(kind=channel, **dict(
-          awgn={}, isi=dict(taps=taps), satellite=dict(amplifier=amplifier, ibo_db=ibo_db))[channel]),
-      receiver=dict(kind=receiver, memory=memory),
-      code=rate and dict(rate=rate, frame=frame),
-      measure=dict(snr_db=snr_db),
-  ).replace(changes) }
+  ${ timepack.Link.load(scenario, changes) if source == 'file' else timepack.Link().replace({
+      "signal.modulation": modulation, "channel.kind": channel,
+      **({"channel.taps": taps} if channel == "isi" else {"signal.tau": tau, "signal.rolloff": rolloff,
+          "signal.widen": widen, "signal.carriers": carriers, "signal.nu": nu}),
+      **({"channel.amplifier": amplifier, "channel.ibo_db": ibo_db} if channel == "satellite" else {}),
+      "receiver.kind": receiver, "receiver.memory": memory, "code.rate": rate,
+      "code.frame": rate and frame, "measure.snr_db": snr_db, **changes}) }
 
 asserts:
 - ${ 0.1 <= tau <= 10 }
@@ -136,19 +134,32 @@ templates:
     % if source == 'file':
     self.${id} = ${id} = timepack.Link.load(${scenario}, ${changes})
     % else:
-    <%
-        signal = {'modulation': modulation}
-        path = {'kind': channel}
-        if 'isi' in channel:
-            path['taps'] = taps
-        else:
-            signal.update(tau=tau, rolloff=rolloff, widen=widen, carriers=carriers, nu=nu)
-        if 'satellite' in channel:
-            path.update(amplifier=amplifier, ibo_db=ibo_db)
-        # Quoted keys, because Companion would rewrite a keyword that shares a variable's name.
-        table = lambda keys: '{%s}' % ', '.join(map('"%s": %s'.__mod__, keys.items()))
-    %>\
-    self.${id} = ${id} = timepack.Link(**{"signal": ${table(signal)}, "channel": ${table(path)}, "receiver": {"kind": ${receiver}, "memory": ${memory}}, "code": ${rate} and {"rate": ${rate}, "frame": ${frame}}, "measure": {"snr_db": ${snr_db}}}).replace(${changes})
+    self.${id} = ${id} = timepack.Link().replace({"signal.modulation": ${modulation}, "channel.kind": ${channel}, \
+    % if 'isi' in channel:
+    "channel.taps": ${taps}, \
+    % else:
+    "signal.tau": ${tau}, "signal.rolloff": ${rolloff}, "signal.widen": ${widen}, "signal.carriers": ${carriers}, "signal.nu": ${nu}, \
+    % endif
+    % if 'satellite' in channel:
+    "channel.amplifier": ${amplifier}, "channel.ibo_db": ${ibo_db}, \
+    % endif
+    "receiver.kind": ${receiver}, "receiver.memory": ${memory}, "code.rate": ${rate}, "code.frame": ${rate} and ${frame}, "measure.snr_db": ${snr_db}, **${changes}})
+    % endif
+  callbacks:
+  - |-
+    % if source == 'file':
+    self.set_${id}(timepack.Link.load(${scenario}, ${changes}))
+    % else:
+    self.set_${id}(timepack.Link().replace({"signal.modulation": ${modulation}, "channel.kind": ${channel}, \
+    % if 'isi' in channel:
+    "channel.taps": ${taps}, \
+    % else:
+    "signal.tau": ${tau}, "signal.rolloff": ${rolloff}, "signal.widen": ${widen}, "signal.carriers": ${carriers}, "signal.nu": ${nu}, \
+    % endif
+    % if 'satellite' in channel:
+    "channel.amplifier": ${amplifier}, "channel.ibo_db": ${ibo_db}, \
+    % endif
+    "receiver.kind": ${receiver}, "receiver.memory": ${memory}, "code.rate": ${rate}, "code.frame": ${rate} and ${frame}, "measure.snr_db": ${snr_db}, **${changes}}))
     % endif
 
 documentation: |-

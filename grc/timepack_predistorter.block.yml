@@ -41,6 +41,9 @@ templates:
     % else:
     timepack.predistorter(${table})
     % endif
+  callbacks:
+  - |-
+    ${'set_link(%s)' % link if source == 'link' else 'set_table(%s)' % table}
 
 documentation: |-
   Maps labels to symbols through a table over 2 Lp + 1 neighbouring labels. A link with signal.predistortion trains the table; any other link gives its plain constellation.
@@ -49,6 +52,6 @@ documentation: |-
   Output: a complex symbol for each label.
 
   Parameters:
-  Table: an array with an axis for each label, the oldest first.
+  Table: an array with an axis for each label, the oldest first. It can change while running.
 
 file_format: 1

@@ -51,7 +51,13 @@ auto make_mapper(const py::buffer& array, size_t size, size_t reach) {
 
 void bind_signals(py::module_& module) {
     KernelClass<Resampler>(module, "Resampler").def(py::init(&make_resampler));
-    KernelClass<Mapper>(module, "Mapper").def(py::init(&make_mapper));
+    KernelClass<Mapper>(module, "Mapper")
+        .def(py::init(&make_mapper))
+        .def("set_table", [](Mapper& mapper, const py::buffer& array) {
+            Array<Complex> table(array, 1);
+            const py::gil_scoped_release unlocked;
+            mapper.set_table(std::move(table.values));
+        });
     KernelClass<LabelSource>(module, "LabelSource").def(py::init<int, uint64_t, uint64_t>());
 
     KernelClass<FilterBank>(module, "FilterBank")

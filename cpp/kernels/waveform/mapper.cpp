@@ -18,6 +18,13 @@ Mapper::Mapper(std::vector<Complex> table, size_t size, size_t reach)
       size_(size),
       reach_(reach) {}
 
+void Mapper::set_table(std::vector<Complex> table) {
+    const auto held = lock();
+    if (table.size() != table_.size())
+        throw std::invalid_argument("a new table must keep the shape of the old one");
+    table_ = std::move(table);
+}
+
 void Mapper::begin() {
     labels_.clear();
     labels_.append_zeros(reach_);

@@ -12,6 +12,8 @@ void check_labels(const uint8_t* labels, size_t count, size_t size);
 class Mapper : public Kernel {
 public:
     Mapper(std::vector<Complex> table, size_t size, size_t reach);
+    // Throws unless the table is as long as the present one.
+    void set_table(std::vector<Complex> table);
 
 private:
     void begin() override;
@@ -19,7 +21,7 @@ private:
     void finish(Output& out) override;
     void emit(Output& out);
 
-    const std::vector<Complex> table_;
+    std::vector<Complex> table_;
     const size_t size_, reach_;
     Buffer<uint8_t> labels_;
 };

@@ -7,12 +7,15 @@ from gnuradio.timepack._block import Block
 from timepack import CarrierMux, Link, Predistorter, PulseShaper
 
 
-class predistorter(Block, stream=Predistorter):
+class predistorter(Block, stream=Predistorter, methods=("set_table",)):
     """Labels (bytes) in, predistorted symbols out."""
 
     @classmethod
     def from_link(cls, link: Link, snr_db: float | None = None) -> Self:
         return cls(link.predistortion(snr_db))
+
+    def set_link(self, link: Link) -> None:
+        self.set_table(link.predistortion())
 
 
 class pulse_shaper(Block, stream=PulseShaper):

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from timepack import _kernels, checks
 from timepack.stream import Source, Stream
@@ -26,14 +26,21 @@ class Predistorter(Stream):
     """
 
     def __init__(self, table: ArrayLike) -> None:
-        points = checks.complex_array("table", table, (1, 3, 5), MAX_TABLE_ENTRIES)
-        if len(set(points.shape)) > 1 or not 2 <= len(points) <= MAX_POINTS:
-            raise ValueError(
-                f"table must have the same length, from 2 to {MAX_POINTS}, on every axis, "
-                f"not {points.shape}"
-            )
-        entries = np.ascontiguousarray(points, np.complex64).ravel()
-        super().__init__(_kernels.Mapper(entries, len(points), points.ndim // 2))
+        points = _checked(table)
+        super().__init__(_kernels.Mapper(points.ravel(), len(points), points.ndim // 2))
+
+    def set_table(self, table: ArrayLike) -> None:
+        self._kernel.set_table(_checked(table).ravel())
+
+
+def _checked(table: ArrayLike) -> NDArray[np.complex64]:
+    points = checks.complex_array("table", table, (1, 3, 5), MAX_TABLE_ENTRIES)
+    if len(set(points.shape)) > 1 or not 2 <= len(points) <= MAX_POINTS:
+        raise ValueError(
+            f"table must have the same length, from 2 to {MAX_POINTS}, on every axis, "
+            f"not {points.shape}"
+        )
+    return np.ascontiguousarray(points, np.complex64)
 
 
 def check_table_size(name: str, size: int, reach: int) -> None:
