@@ -63,7 +63,7 @@ def test_damage_is_refused_or_harmless(tmp_path):
     """Whichever cell is lost or garbled, no row is dropped or shifted in silence."""
     path = tmp_path / "curve.csv"
     for row, column in np.ndindex(TUBE.shape):
-        for damage in ("", "n/a", "1.2.3", "nan", "1e999"):
+        for damage in ("", "n/a", "1.2.3", "nan", "1e999", "#DIV/0!", "about 3"):
             cells = TUBE.astype(str)
             cells[row, column] = damage
             path.write_text("\n".join(map(",".join, [["pin", "pout", "phase"], *cells])))

@@ -4,7 +4,8 @@ import csv
 import re
 from dataclasses import dataclass
 
-REMARKS = ("#", "%", "!", "//")
+# What stands in a cell for a lost value. A spreadsheet's "#N/A" must not pass for a remark.
+LOST = re.compile(r"#(div/0|n/a|value|ref|num|name|null)|###+(?=[,;\t])|(-?nan|-?inf|n/?a)\b", re.I)
 
 _UNSIGNED = r"(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"
 _NUMBER = re.compile(rf"[+-]?{_UNSIGNED}|([+-]?{_UNSIGNED}(?=[+-]))?[+-]?({_UNSIGNED})?j")
@@ -28,6 +29,9 @@ class Dialect:
         cells = [cell.strip().strip("'") for cell in cells]
         filled = [i for i, cell in enumerate(cells) if cell]
         return cells[filled[0] : filled[-1] + 1] if filled else []
+
+    def is_remark(self, line: str) -> bool:
+        return line.startswith(("#", "%", "!", "//", "```")) and not LOST.match(line)
 
     def number(self, cell: str) -> complex | None:
         """Takes a decimal comma, Fortran's D for E, MATLAB's i for j, and NumPy's brackets."""

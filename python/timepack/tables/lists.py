@@ -23,7 +23,7 @@ def is_path(value: Any) -> bool:
     """Tells the name of a file from that of a built-in model, or from a number in quotes."""
     if not isinstance(value, str):
         return isinstance(value, os.PathLike)
-    return not re.fullmatch(r"[-+\d.eij/ ]*", value) and bool(re.search(r"[./]", value))
+    return not re.fullmatch(r"[-+\d.eij/ ]*", value) and bool(re.search(r"\.\w|/", value))
 
 
 def from_file(value: Any) -> Any:

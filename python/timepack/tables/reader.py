@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timepack.files import read_text
-from timepack.tables.cells import DIALECTS, REMARKS, Dialect
+from timepack.tables.cells import DIALECTS, LOST, Dialect
 
 MAX_ROWS = 100_000
+
+_DATA = re.compile(r"""[\s,;"']*[-+.(]*\d""")
 
 Lines = list[tuple[int, str]]
 
@@ -45,12 +47,12 @@ def read_table(path: Path, columns: int | None = None) -> Table:
     rows: list[list[complex]] = []
     row_lines, headers = [], {}
     for number, line in lines:
-        cells = [] if line.startswith(REMARKS) else dialect.cells(line)
+        cells = [] if dialect.is_remark(line) else dialect.cells(line)
         values = [value for cell in cells if (value := dialect.number(cell)) is not None]
         if len(values) == len(cells) == columns:
             rows.append(values)
             row_lines.append(number)
-        elif _is_damaged_row(cells, len(values), columns) or (
+        elif _is_damaged_row(dialect, cells, columns) or (
             rows and cells and _words(dialect, line, columns) not in headers.values()
         ):
             raise ValueError(f"{path}, line {number}: {_fault(dialect, cells, columns)}")
@@ -71,11 +73,17 @@ def _sniff(path: Path, lines: Lines, columns: int | None) -> tuple[Dialect, int]
             if columns in (None, len(cells)) and cells and None not in map(dialect.number, cells):
                 votes[dialect, len(cells)] += 1
     if not votes:
-        raise ValueError(f"{path} has no row of {columns or 'only'} numbers")
+        for number, line in lines:
+            if _DATA.match(line):
+                dialect = next(each for each in DIALECTS if each.separator in line + " ")
+                raise ValueError(
+                    f"{path}, line {number}: {_fault(dialect, dialect.cells(line), columns or 1)}"
+                )
+        raise ValueError(f"{path} has no row of numbers")
     best = max(votes.values())
     tied = {width: dialect for (dialect, width), count in reversed(votes.items()) if count == best}
     if len(tied) > 1:  # such as "1,5", which is one number or two
-        first = next(i for i, (_, line) in enumerate(lines) if re.match(r"\s*\"?[-+.(]?\d", line))
+        first = next((i for i, (_, line) in enumerate(lines) if _DATA.match(line)), 0)
         header = lines[first - 1][1] if first else ""
         if not re.fullmatch(r"[^ ,]+(, ?[^ ,]+)?", header.strip("#% ")):
             raise ValueError(
@@ -94,12 +102,14 @@ def _words(dialect: Dialect, line: str, columns: int) -> list[str] | None:
     return names and [" ".join(re.findall(r"[^\W\d_]+|°", name)) for name in names]
 
 
-def _is_damaged_row(cells: list[str], numbers: int, columns: int) -> bool:
+def _is_damaged_row(dialect: Dialect, cells: list[str], columns: int) -> bool:
     """Tells a bad first row, which must not be skipped in silence, from a title."""
     if not cells or abs(len(cells) - columns) > 1:
         return False
-    starts_as_number = re.fullmatch(r"(?i)[-+.,(\d]+\w?[\d.]*|-?(nan|inf)", cells[0])
-    return numbers >= columns - 1 and bool(starts_as_number or numbers >= 2)
+    numbers = sum(dialect.number(cell) is not None for cell in cells)
+    if re.fullmatch(r"[-+.,(\d]+\w?[\d.]*", cells[0]) or LOST.match(cells[0]):
+        return numbers >= columns - 2
+    return numbers >= max(columns - 1, 1 if len(cells) == columns else 2)
 
 
 def _fault(dialect: Dialect, cells: list[str], columns: int) -> str:
