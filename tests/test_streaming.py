@@ -24,7 +24,10 @@ RINGS = Link(
     receiver={"training_symbols": 8192},
 )
 
-JOINT = Link(signal={"modulation": "bpsk", "carriers": 2, "nu": 0.7}, receiver={"neighbours": 1})
+JOINT = Link(
+    signal={"modulation": "bpsk", "carriers": 2, "nu": 0.7, "samples_per_symbol": 8},
+    receiver={"neighbours": 1},
+)
 MATRICES = np.arange(6).reshape(2, 3, 1) / 10
 
 
@@ -76,7 +79,7 @@ CASES = {
         lambda: ours.precoder(TAPS), setter=lambda block, i: block.set_taps(TAPS * (1 + 30 * i))
     ),
     "mapper_antennas": Case(lambda: ours.predistorter(np.arange(8).reshape(4, 2)), 2, [LABELS]),
-    "shortener_carriers": Case(lambda: ours.channel_shortener.from_link(JOINT), 1 / 3),
+    "shortener_carriers": Case(lambda: ours.channel_shortener.from_link(JOINT), 1 / 8),
     "detector_carriers": Case(lambda: ours.bcjr_detector.from_link(JOINT), 2, [samples(3)]),
     "shortener": Case(
         lambda: ours.channel_shortener(LONG),

@@ -1,6 +1,7 @@
 """Optimal transmit filters and pulses, waterfilling, and the minimum distance."""
 
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from scipy import linalg, optimize, signal
 import oracles
 import timepack
 from timepack import Link, optimal_filter, optimal_pulse, shorten, simulate, waterfilling
+from timepack.cli import main
 from timepack.transmit.pulses import shaping_pulse
 
 
@@ -94,8 +96,15 @@ def test_the_svd_precoder_separates_the_modes():
     channel = {"kind": "mimo", "taps": h}
     link = Link(signal={"pulse": "optimal"}, channel=channel, measure={"snr_db": 10})
     assert np.sum(np.abs(link.transmit_filter().taps) ** 2) == pytest.approx(2)
-    target = np.abs(link.design().target)
+    design = link.design()
+    target = np.abs(design.target)
     assert max(target[:, 0, 1].max(), target[:, 1, 0].max()) < 0.01 * target[0, 1, 1]
+
+    z = design.filter(oracles.noise(np.random.default_rng(0), 400))
+    joint = timepack.Detector(link.constellation, design.target).llrs(z).reshape(-1, 2, 2)
+    for mode in range(2):
+        alone = timepack.Detector("qpsk", design.target[:, mode, mode]).llrs(z[:, mode])
+        np.testing.assert_allclose(alone, joint[:, mode].ravel(), atol=0.3)
 
 
 @pytest.mark.parametrize("memory", [1, 2])
@@ -119,6 +128,13 @@ def test_the_optimal_pulse_stays_in_band_and_beats_rrc(memory):
     assert ase("optimal", 0) > max(ase("rrc", 0.1), ase("rrc", 0.2)) + 0.01
 
 
+@pytest.mark.parametrize("pulse", ["rrc", "optimal"])
+def test_a_packed_link_keeps_its_rate_without_noise(pulse):
+    measure = {"snr_db": [30, 100], "symbols": 5000}
+    noisy, clean = simulate(Link(signal={"pulse": pulse, "tau": 0.5}, measure=measure))
+    assert clean["air"] > noisy["air"] > 1.8
+
+
 def test_with_room_to_spare_the_optimal_pulse_has_no_interference():
     link = Link(signal={"modulation": "gaussian", "pulse": "optimal", "tau": 0.9})
     assert simulate(link)[0]["air"] == pytest.approx(np.log2(11), abs=1e-3)
@@ -136,6 +152,16 @@ def test_the_prolate_pulse_is_slepians():
     t = (np.arange(100) - 49.5) / 50 * len(pulse.samples) / 2 / pulse.density
     expected = signal.windows.dpss(100, len(pulse.samples) / pulse.density / 2)
     np.testing.assert_allclose(pulse(t) / pulse(t).max(), expected / expected.max(), atol=3e-3)
+
+
+def test_design_prints_the_distance_and_the_loss(capsys):
+    def summary(*changes):
+        assert main(["design", "awgn", "--json", *(f"--set={change}" for change in changes)]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    distance = timepack.minimum_distance(0.5, 0.2)
+    assert summary()["minimum_distance"] == pytest.approx(distance, abs=2e-3)
+    assert 0 < summary("signal.pulse=optimal")["truncation_loss"] < 0.02
 
 
 def test_mazo_limits():

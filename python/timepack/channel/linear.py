@@ -22,7 +22,7 @@ NAMED_TAPS = {
 
 
 def channel_taps(name: str, taps: Any, dimensions: tuple[int, ...] = (1, 3)) -> Complexes:
-    """From numbers, from matrices with a row for each output, or from a channel's or a file's name."""
+    """From numbers, matrices with a row for each output, or the name of a channel or a file."""
     if isinstance(taps, str) and not is_path(taps):
         taps = NAMED_TAPS[checks.choice(name, taps, NAMED_TAPS)]
     h = checks.taps(name, taps, dimensions)

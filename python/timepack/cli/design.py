@@ -7,6 +7,7 @@ import numpy as np
 
 from timepack.cli import common
 from timepack.files import check_writable
+from timepack.link.measurement import transmitter_readings
 from timepack.receive.design import as_pairs
 from timepack.studies import plots
 
@@ -33,7 +34,7 @@ def run(options: argparse.Namespace) -> None:
         "samples_per_symbol": link.samples_per_symbol,
         "filter_taps": length * phases,
         "gaussian_rate": design.gaussian_rate,
-    }
+    } | transmitter_readings(link, link.measure.snr_db[0])
     if options.json:
         common.print_json(summary | {"target": as_pairs(design.target)})
     else:

@@ -14,6 +14,7 @@ from timepack.receive.detector import Detector
 from timepack.receive.meter import AirMeter
 from timepack.stream import Stream
 from timepack.transmit.constellations import Constellation, JointConstellation
+from timepack.transmit.distance import EVENT_LENGTH, least_distance
 
 Row = dict[str, Any]
 
@@ -33,6 +34,15 @@ def closed_form_readings(link: Link, snr_db: float) -> Row:
     if link.channel.taps:
         row["capacity"] = link._capacity(snr_db)
     return row | _filter_readings(link, snr_db)
+
+
+def transmitter_readings(link: Link, snr_db: float) -> Row:
+    """What follows from the pulse or the transmit filter alone."""
+    row = _filter_readings(link, snr_db)
+    if link.channel.kind == "awgn" and not link._gaussian:
+        g = link._sent_pulse(link.transmit_filter(snr_db)).autocorrelation()
+        row["minimum_distance"] = least_distance(g, 1, link.constellation, EVENT_LENGTH)
+    return row
 
 
 def _filter_readings(link: Link, snr_db: float) -> Row:

@@ -29,6 +29,8 @@ _CLASSIC = {"forney": 1, "mmse": 1, "fs-mmse": 2}
 # Where a packed pulse has no spectrum, the shortener's gain is 1/N0. Below these values of N0 it
 # would blow up the errors of rounding and, between whole numbers of samples, of interpolation.
 _ROUNDING_FLOOR, _INTERPOLATION_FLOOR = 1e-7, 3e-5
+# Just above the first floor, a long filter may still fail. These values are then tried as well.
+_SAFER_N0 = (1e-6, 1e-5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,7 @@ class Receivers:
             return self._from_model(n0)
         if kind == "falconer-magee":  # its error is neither white nor independent of the symbols
             design = self._from_model(n0)
-            return self._tuned(lambda factor: _scaled(design, 1 / factor), n0, 0.25, 4)
+            return self._tuned(lambda factor: _scaled(design, 1 / factor), n0, 0.25, 4 + 100 * n0)
 
         # The model leaves out distortion and neighbours, so it pays to assume more noise.
         method = closed_form.truncation if kind == "truncation" else closed_form.shortening
@@ -94,10 +96,18 @@ class Receivers:
 
     def _from_model(self, n0: float) -> Design:
         scenario = self._scenario
+        if scenario.channel.taps and not self.transmission.filter:
+            return self._assuming(n0)
+        whole = scenario.samples_per_symbol % 1 == 0
+        least = max(n0, _ROUNDING_FLOOR if whole else _INTERPOLATION_FLOOR)
+        if least >= max(_SAFER_N0):
+            return self._assuming(least)
+        designs = map(self._assuming, [least, *(safer for safer in _SAFER_N0 if safer > least)])
+        return max(designs, key=lambda design: self.tuning.air(design, n0))
+
+    def _assuming(self, n0: float) -> Design:
+        scenario = self._scenario
         kind, memory, inputs = scenario._receiver_kind, scenario._memory, self._inputs
-        if not scenario.channel.taps:
-            whole = scenario.samples_per_symbol % 1 == 0
-            n0 = max(n0, _ROUNDING_FLOOR if whole else _INTERPOLATION_FLOOR)
         if kind == "shortening":
             return self._turned(closed_form.shortening(self._model, n0, memory, inputs))
         if kind == "falconer-magee":

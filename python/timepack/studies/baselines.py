@@ -13,6 +13,7 @@ _UNPACKED = {
     "signal.predistortion": None,
     "receiver.memory": 0,
     "receiver.split_iq": None,
+    "receiver.neighbours": None,
 }
 _DVBS2_PULSE = {"signal.pulse": None, "signal.taps_per_symbol": None, "signal.ring_ratios": None}
 

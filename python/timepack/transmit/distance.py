@@ -9,6 +9,7 @@ from timepack import checks
 from timepack.transmit.constellations import constellation as as_constellation
 from timepack.transmit.pulses import TAU_RANGE, Reals, ideal_autocorrelation
 
+EVENT_LENGTH = 24
 _MAX_CANDIDATES = 1 << 17
 
 
@@ -18,7 +19,7 @@ def minimum_distance(
     pulse: Any = "rrc",
     *,
     constellation: Any = "bpsk",
-    length: int = 24,
+    length: int = EVENT_LENGTH,
     taps_per_symbol: float | None = None,
 ) -> float:
     """The least squared distance over error events of up to `length` symbols.
@@ -29,7 +30,7 @@ def minimum_distance(
     0.7
     """
     g = ideal_autocorrelation(pulse, rolloff, taps_per_symbol)
-    return _search(g, checks.real("tau", tau, *TAU_RANGE), constellation, length)
+    return least_distance(g, checks.real("tau", tau, *TAU_RANGE), constellation, length)
 
 
 def mazo_limit(
@@ -37,7 +38,7 @@ def mazo_limit(
     pulse: Any = "rrc",
     *,
     constellation: Any = "bpsk",
-    length: int = 24,
+    length: int = EVENT_LENGTH,
     taps_per_symbol: float | None = None,
 ) -> float:
     """The tau below which `minimum_distance` first falls under 1.
@@ -48,7 +49,7 @@ def mazo_limit(
     g = ideal_autocorrelation(pulse, rolloff, taps_per_symbol)
 
     def keeps(tau: float) -> bool:
-        return _search(g, tau, constellation, length) >= 1 - 1e-9
+        return least_distance(g, tau, constellation, length) >= 1 - 1e-9
 
     high = TAU_RANGE[1]
     while keeps(low := 0.97 * high):
@@ -61,7 +62,9 @@ def mazo_limit(
     return high
 
 
-def _search(g: Callable[[Reals], Reals], tau: float, constellation: Any, length: int) -> float:
+def least_distance(
+    g: Callable[[Reals], Reals], tau: float, constellation: Any, length: int
+) -> float:
     """Branch and bound on e^H G e = |F e|^2, with F lower triangular so that the terms add up."""
     length = checks.integer("length", length, 1, 128)
     given = as_constellation(constellation)
