@@ -69,6 +69,10 @@ def test_the_stationary_model_agrees_with_a_waveform():
     turns = np.exp(2j * np.pi * k[:, None] * offsets)
     np.testing.assert_allclose(FilterBank(G)(c * turns), matched * turns, atol=1e-3)
 
+    apart = np.exp(-2j * np.pi * (offsets[:, None] - offsets)[:, :, None] * t)
+    documented = turns[1, :, None] * (apart @ (pulse(t) * pulse(t - 1))) / rate
+    np.testing.assert_allclose(G.taps[G.ahead + 1], documented, atol=1e-4)
+
 
 def test_the_model_predicts_what_a_links_front_end_sees():
     link = carriers(3, "qpsk")
