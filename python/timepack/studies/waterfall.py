@@ -39,4 +39,6 @@ def plot_waterfall(
             yscale="log",
             ylim=(least / 30, 2),
         )
+        axes.yaxis.set_major_formatter("{x:g}")  # the default is a formula, and those are off
+        axes.yaxis.set_minor_formatter("")
         axes.legend(loc="lower left", framealpha=1)
