@@ -5,6 +5,8 @@ namespace {
 
 // No bit of a DVB-S2 code is in more checks than this.
 constexpr int max_bit_degree = 13;
+// Stronger priors would tell the detector nothing more, and push it out of its fastest arithmetic.
+constexpr float max_prior = max_message / llr_steps;
 
 }  // namespace
 
@@ -35,6 +37,7 @@ TurboDecoder::Status TurboDecoder::decode(const Detect& detect, uint8_t* message
         }
         if (status.valid || last) break;
         ldpc_.extrinsics(priors_.data());
+        for (float& prior : priors_) prior = std::min(std::max(prior, -max_prior), max_prior);
         ldpc_.update(detect(priors_.data()));
     }
     std::copy_n(word_.data(), code_->bch.k(), message);

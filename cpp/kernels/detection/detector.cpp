@@ -25,11 +25,12 @@ Port output_port(const Rails& rails, Result result) {
 
 }  // namespace
 
-Detector::Detector(const Rails& rails, Result result, bool priors, bool max_log)
+Detector::Detector(const Rails& rails, Result result, bool priors, bool max_log, bool coarse)
     : Kernel(input_ports(rails, priors), output_port(rails, result)),
       rails_(rails),
       result_(result),
       max_log_(max_log),
+      coarse_(coarse),
       prior_bits_(priors ? rails.bits() : 0),
       rail_width_(values_per_symbol(result, rails[0].size(), rails[0].bits())) {}
 
@@ -98,7 +99,8 @@ void Detector::attempt(const Layout& layout, int64_t end, Output& out) {
              nullptr, results_[rail].scratch(simd_.lanes * layout.window * rail_width_)},
             result_,
             priors,
-            int(prior_bits_)};
+            int(prior_bits_),
+            coarse_};
         const Verdict verdict =
             chooser_[rail].run(simd_.detect, rails_[rail], job, scratch_, simd_.lanes);
         log_domain |= job.domain == Domain::log;

@@ -11,7 +11,8 @@ namespace timepack {
 // `log_domain`, and the `overlap` in use.
 class Detector : public Kernel {
 public:
-    Detector(const Rails& rails, Result result, bool priors, bool max_log);
+    // `coarse` is as in DetectJob.
+    Detector(const Rails& rails, Result result, bool priors, bool max_log, bool coarse = false);
     void set_rails(Rails rails);
 
 private:
@@ -33,7 +34,7 @@ private:
     const Routines& simd_ = routines();
     Rails rails_;
     const Result result_;
-    const bool max_log_;
+    const bool max_log_, coarse_;
     const size_t prior_bits_, rail_width_;
 
     Buffer<float> z_, priors_;  // from `history` symbols before the next output

@@ -3,8 +3,8 @@
 namespace timepack {
 
 FrameDetector::FrameDetector(const Rails& rails)
-    : first_(rails, Result::extrinsic_llr, false, false),
-      later_(rails, Result::extrinsic_llr, true, false) {}
+    : first_(rails, Result::extrinsic_llr, false, /*max_log=*/false, /*coarse=*/true),
+      later_(rails, Result::extrinsic_llr, true, /*max_log=*/false, /*coarse=*/true) {}
 
 void FrameDetector::set_rails(const Rails& rails) {
     first_.set_rails(rails);

@@ -4,7 +4,8 @@
 
 namespace timepack {
 
-// Detects one frame of a stream again and again, as its priors improve.
+// Detects one frame of a stream again and again, as its priors improve. It is only as exact as a
+// decoder needs: see `coarse` in DetectJob.
 class FrameDetector {
 public:
     // The frame's own symbols lie between some of its neighbours', which interfere with them.

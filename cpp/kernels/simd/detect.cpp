@@ -9,6 +9,8 @@ namespace {
 // How far neighbouring windows may disagree on the probabilities of their common state: in all,
 // which bounds the error of the posteriors, and state by state, which bounds that of large LLRs.
 constexpr float seam_total = 2e-4f, seam_ratio = 0.02f, seam_floor = 1e-13f;
+// A coarse job's limit on the first, and how much closer it may come to underflow: 2^18, not 2^44.
+constexpr float coarse_seam_total = 0.05f, coarse_slack = 0x1p-26f;
 
 struct Evidence {
     const Floats* observed;  // [step][m]
@@ -86,7 +88,8 @@ __attribute__((noinline)) Verdict conclude(const TrellisTables& trellis, const D
     Floats registers[fixed_size ? 2 * fixed_size : 1];
     Floats* const w = fixed_size ? registers : arena.take(2 * M);
     // A product of priors has no headroom, so it underflows that much sooner.
-    const float exposure = evidence.priors ? peak : 1;
+    const float exposure = evidence.priors && !job.coarse ? peak : 1;
+    const float least = job.coarse ? trusted * coarse_slack : trusted;
     Ints in_range = Ints{} - 1;
 
     for (int k = 0; k < job.window; ++k) {
@@ -97,7 +100,7 @@ __attribute__((noinline)) Verdict conclude(const TrellisTables& trellis, const D
         const Floats total = pool<Ring>(M, [&](int m) TIMEPACK_LAMBDA { return w[m]; });
         if (Ring::linear) {
             const Floats lost = pool<Ring>(M, [&](int m) TIMEPACK_LAMBDA { return u[m]; });
-            in_range &= total >= trusted * (exposure * lost + u[M] * (1 / peak) + peak);
+            in_range &= total >= least * (exposure * lost + u[M] * (1 / peak) + peak);
         }
 
         if (result == Result::probabilities) {
@@ -135,7 +138,7 @@ void state_posterior(int S, Floats* alpha, const Floats* beta) {
 
 // At a seam, the later window has only warmed up alpha and the earlier one only beta. If they agree
 // on the state there, both warm-ups were long enough.
-inline bool seams_agree(int S, const Floats* at_start, const Floats* at_end) {
+inline bool seams_agree(int S, const Floats* at_start, const Floats* at_end, bool coarse) {
     Floats total{};
     Ints agree = Ints{} - 1;
     for (int s = 0; s < S; ++s) {
@@ -144,7 +147,7 @@ inline bool seams_agree(int S, const Floats* at_start, const Floats* at_end) {
         agree &= difference <= seam_ratio * at_end[s] + seam_floor;
         total += difference;
     }
-    agree &= total <= seam_total;
+    agree = coarse ? total <= coarse_seam_total : agree & (total <= seam_total);
     agree[lanes - 1] = -1;
     return every(agree);
 }
@@ -201,7 +204,8 @@ struct Detect {
         if (finish() != Verdict::good) return Verdict::out_of_range;
         state_posterior<Ring>(S, at_start, betas - S);
         state_posterior<Ring>(S, at_end, betas + (window - 1) * S);
-        return seams_agree(S, at_start, at_end) ? Verdict::good : Verdict::short_overlap;
+        return seams_agree(S, at_start, at_end, job.coarse) ? Verdict::good
+                                                            : Verdict::short_overlap;
     }
 };
 

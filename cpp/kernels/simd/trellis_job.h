@@ -57,6 +57,10 @@ struct DetectJob : Batch {
     Result result;
     const float* priors;  // this trellis's first LLR, or null
     int prior_stride;     // floats from one symbol's priors to the next's
+    // LLRs need only be right up to 11, which is all that a decoder takes. Each prior must then be
+    // at most that, or else meant as a certainty, so that no product of them underflows by
+    // accident.
+    bool coarse;
 };
 
 // out[k] = log2 P(x_(k-L) | x_(k-L+1) onwards, z). Only the overlap before a window is read.

@@ -1,6 +1,5 @@
 """The code rates of DVB-S2, and the figures that ETSI EN 302 307-1 sets for each."""
 
-import numbers
 from fractions import Fraction
 from typing import Any
 
@@ -30,6 +29,7 @@ IDEAL_ESN0_DB = {
 
 def rate_name(name: str, value: Any) -> str:
     """One of `RATES`. It also takes a number, since 2/3 without quotes is one."""
-    if isinstance(value, numbers.Real):
-        value = next((rate for rate in RATES if abs(Fraction(rate) - value) < 1e-3), value)
+    if isinstance(value, float | Fraction):
+        near = (rate for rate in RATES if abs(Fraction(rate) - float(value)) < 1e-3)
+        value = next(near, value)
     return checks.choice(name, value, RATES)
