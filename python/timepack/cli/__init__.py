@@ -8,12 +8,13 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
-from timepack.cli import demo, design, doctor, grc, optimize, simulate
+from timepack.cli import demo, design, doctor, figures, grc, optimize, simulate
 
 VERBS = {
     "simulate": simulate,
     "design": design,
     "optimize": optimize,
+    "figures": figures,
     "demo": demo,
     "grc": grc,
     "doctor": doctor,
