@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from timepack import _kernels, checks
 from timepack.channel.linear import MAX_ANTENNAS
@@ -28,16 +28,24 @@ class Predistorter(Stream):
     """
 
     def __init__(self, table: ArrayLike) -> None:
-        points = checks.complex_array("table", table, (1, 2, 3, 5), MAX_TABLE_ENTRIES)
-        axes, antennas = (1, points.shape[1]) if points.ndim == 2 else (points.ndim, 1)
-        checks.integer("the number of antennas in table", antennas, 1, MAX_ANTENNAS)
-        if len(set(points.shape[:axes])) > 1 or not 2 <= len(points) <= MAX_POINTS:
-            raise ValueError(
-                f"table must have the same length, from 2 to {MAX_POINTS}, on every axis, "
-                f"not {points.shape}"
-            )
-        entries = np.ascontiguousarray(points, np.complex64).ravel()
-        super().__init__(_kernels.Mapper(entries, len(points), axes // 2, antennas))
+        points = _checked(table)
+        reach, antennas = (0, points.shape[1]) if points.ndim == 2 else (points.ndim // 2, 1)
+        super().__init__(_kernels.Mapper(points.ravel(), len(points), reach, antennas))
+
+    def set_table(self, table: ArrayLike) -> None:
+        self._kernel.set_table(_checked(table).ravel())
+
+
+def _checked(table: ArrayLike) -> NDArray[np.complex64]:
+    points = checks.complex_array("table", table, (1, 2, 3, 5), MAX_TABLE_ENTRIES)
+    if points.ndim == 2:
+        checks.integer("the number of columns in table", points.shape[1], 1, MAX_ANTENNAS)
+    if (points.ndim > 2 and len(set(points.shape)) > 1) or not 2 <= len(points) <= MAX_POINTS:
+        raise ValueError(
+            f"table must have the same length, from 2 to {MAX_POINTS}, on every axis, "
+            f"not {points.shape}"
+        )
+    return np.ascontiguousarray(points, np.complex64)
 
 
 def check_table_size(name: str, size: int, reach: int) -> None:
