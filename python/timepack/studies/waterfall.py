@@ -39,6 +39,4 @@ def plot_waterfall(
             ylabel="Error rate",
             ylim=(least / 30, 2),
         )
-        axes.yaxis.set_major_formatter("{x:g}")  # the default is a formula, and those are off
-        axes.yaxis.set_minor_formatter("")
         axes.legend(loc="lower left", framealpha=1)
