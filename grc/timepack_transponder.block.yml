@@ -77,6 +77,11 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'all' if source == 'link' else 'part' }
+- id: phase_deg
+  label: Phase (degrees)
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if source == 'link' else 'part' }
 
 inputs:
 - domain: stream
@@ -104,7 +109,7 @@ templates:
     % else:
     timepack.transponder(
         ${sample_rate}, ${ibo_db}, ${amplifier}, ${input_power}, ${saleh}, ${imux}, ${omux},
-        ${imux_bandwidth_hz}, ${omux_bandwidth_hz}, ${offset_hz})
+        ${imux_bandwidth_hz}, ${omux_bandwidth_hz}, ${offset_hz}, ${phase_deg})
     % endif
   callbacks:
   - |-
@@ -123,6 +128,7 @@ documentation: |-
   Input Power: the mean power that reaches the amplifier. Back-off is a fixed gain, not an AGC.
   IMUX, OMUX and their bandwidths: as in the IMUX/OMUX Filter block.
   Centre: where the transponder lies in the sampled band.
+  Phase: turns the output.
   Carrier: with a link, the number of spacings above the wanted carrier.
 
 file_format: 1

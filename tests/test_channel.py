@@ -114,7 +114,7 @@ def test_transponders_side_by_side_add_as_the_analogue_ones_do():
         * analogue("omux", hz - offset)
         * np.exp(2j * np.pi * hz * delay)
     )
-    found = response(Transponder(300e6, 60, offset_hz=offset), hz, 300e6) / 2e-3
+    found = response(Transponder(300e6, 60, offset_hz=offset, phase_deg=90), hz, 300e6) / 2e-3j
     np.testing.assert_allclose(found, expected, atol=3e-3)
 
 

@@ -39,7 +39,7 @@ class transponder(Block, stream=Transponder, methods=("set_ibo_db", "obo_db"), s
         """For the carrier that lies `carrier` spacings above the wanted one."""
         link._need("transponder", "satellite")
         carrier = checks.integer("carrier", carrier, link._carriers[0], link._carriers[-1])
-        return cls(**transponder_parameters(link), offset_hz=carrier * link._spacing_hz)
+        return cls(**transponder_parameters(link, carrier))
 
     def set_link(self, link: Link) -> None:
         self.set_ibo_db(link.channel.ibo_db)

@@ -13,7 +13,7 @@ class Transponder(Stream):
     """IMUX, amplifier and OMUX, centred `offset_hz` from the middle of the sampled band.
 
     The parameters are those of `Amplifier` and `MuxFilter`. `input_power` is the mean power at
-    the amplifier, after the IMUX.
+    the amplifier, after the IMUX. `phase_deg` turns the output.
     """
 
     def __init__(
@@ -28,6 +28,7 @@ class Transponder(Stream):
         imux_bandwidth_hz: float | None = None,
         omux_bandwidth_hz: float | None = None,
         offset_hz: float = 0.0,
+        phase_deg: float = 0.0,
     ) -> None:
         edge = checks.positive("sample_rate", sample_rate) / 2
         offset_hz = checks.real("offset_hz", offset_hz, -edge, edge)
@@ -39,7 +40,8 @@ class Transponder(Stream):
             MuxFilter(sample_rate, "omux", omux, omux_bandwidth_hz),
             self._meter,
         ]
-        if offset_hz:
+        turns = checks.real("phase_deg", phase_deg) / 360
+        if offset_hz or turns:
             # The filters take out their delay around their own centre. Transponders side by side
             # relay each other's band edges, and those add up as in the analogue system only if the
             # delay is taken out around the same frequency in all of them.
@@ -48,7 +50,7 @@ class Transponder(Stream):
                 + mux_response("omux", omux, omux_bandwidth_hz).delay_s
             )
             down = Stream(_kernels.Mixer([-offset_hz / sample_rate], 0))
-            up = Stream(_kernels.Mixer([offset_hz / sample_rate], offset_hz * delay_s))
+            up = Stream(_kernels.Mixer([offset_hz / sample_rate], turns + offset_hz * delay_s))
             stages = [down, *stages, up]
         super().__init__(chain(*stages))
 

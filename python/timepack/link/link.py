@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from timepack import checks
 from timepack.fir import Complexes
@@ -31,6 +31,12 @@ class Point:
 
     def estimate(self) -> float:
         return self.receivers.tuning.air(self.design, self.n0)
+
+
+@lru_cache(2)
+def _shared(*training_depends_on: object) -> dict[str, Receivers]:
+    """Lets links that differ only in SNR, as those of a slider do, train once between them."""
+    return {}
 
 
 class Link(Scenario):
@@ -143,7 +149,10 @@ class Link(Scenario):
 
     @cached_property
     def _undistorted(self) -> Receivers:
-        return Receivers(Transmission(self, self.constellation.points))
+        shared = _shared(self.signal, self.channel, self.receiver, self.code, self.measure.seed)
+        return shared.setdefault(
+            "receivers", Receivers(Transmission(self, self.constellation.points))
+        )
 
     def _receivers(self, n0: float) -> Receivers:
         if self._designs_filter:

@@ -41,6 +41,11 @@ class Scenario:
             getattr(self, name).refuse_unused(self.channel.kind)
         consistency.check(self)
 
+    def __str__(self) -> str:
+        """Short enough for a block in Companion."""
+        modulation = self.signal.modulation
+        return f"{modulation if isinstance(modulation, str) else 'custom'}, {self.channel.kind}"
+
     @classmethod
     def load(
         cls, scenario: str | os.PathLike[str], changes: Mapping[str, Any] | None = None

@@ -189,6 +189,7 @@ class Channel(Table):
     omux: Any = key("dvbs2", _name_or_table(mux.NAMES, FILTER_TABLE), SATELLITE)
     imux_bandwidth_hz: float | None = key(None, checks.positive, SATELLITE)
     omux_bandwidth_hz: float | None = key(None, checks.positive, SATELLITE)
+    phase_step_deg: float = key(0.0, real(-360, 360), SATELLITE)
 
 
 @dataclass(frozen=True)

@@ -28,16 +28,18 @@ def derived_seed(scenario: Scenario, *purpose: object) -> int:
     return int(np.random.SeedSequence(entropy).generate_state(1, np.uint64)[0] >> np.uint64(1))
 
 
-def transponder_parameters(scenario: Scenario) -> dict[str, Any]:
+def transponder_parameters(scenario: Scenario, carrier: int) -> dict[str, Any]:
     parameters = {
         name: value
         for name, value in vars(scenario.channel).items()
-        if name not in ("kind", "taps")
+        if name not in ("kind", "taps", "phase_step_deg")
     }
     return {
         **parameters,
         "sample_rate": scenario.sample_rate,
         "input_power": scenario._amplifier_power,
+        "offset_hz": carrier * scenario._spacing_hz,
+        "phase_deg": carrier * scenario.channel.phase_step_deg,
     }
 
 
@@ -104,9 +106,8 @@ class Transmission:
 
         # Beyond the next one, a transponder counts only if its carrier's band meets the wanted one.
         near = max(1.0, 1.2 * scenario._pulse.bandwidth / scenario.time_bandwidth)
-        parameters = transponder_parameters(scenario)
         transponders = {
-            carrier: graph.add(Transponder(**parameters, offset_hz=carrier * spacing_hz), uplink)
+            carrier: graph.add(Transponder(**transponder_parameters(scenario, carrier)), uplink)
             for carrier in carriers
             if abs(carrier) <= near
         }
