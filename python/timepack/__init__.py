@@ -22,6 +22,9 @@ from timepack.coding.stages import (
 from timepack.coding.turbo import TurboReceiver
 from timepack.link.link import Link
 from timepack.link.simulate import simulate
+from timepack.radio.framing import BasebandDeframer, BasebandFramer, PlFramer
+from timepack.radio.receiver import RadioReceiver
+from timepack.radio.transmitter import RadioTransmitter
 from timepack.receive.closed_form import shorten
 from timepack.receive.design import ChannelShortener, Design
 from timepack.receive.detector import Detector
@@ -38,6 +41,8 @@ __all__ = [
     "AirMeter",
     "Amplifier",
     "Awgn",
+    "BasebandDeframer",
+    "BasebandFramer",
     "BchDecoder",
     "BchEncoder",
     "BitDeinterleaver",
@@ -52,8 +57,11 @@ __all__ = [
     "LdpcEncoder",
     "Link",
     "MuxFilter",
+    "PlFramer",
     "Predistorter",
     "PulseShaper",
+    "RadioReceiver",
+    "RadioTransmitter",
     "Transponder",
     "TurboReceiver",
     "constellation",

@@ -4,10 +4,6 @@
 namespace timepack::TIMEPACK_ISA {
 namespace {
 
-struct SwapPairs {
-    static constexpr int at(int i) { return i ^ 1; }
-};
-
 template <bool blend>
 TIMEPACK_INLINE void polyphase_outputs(const float* real, const float* imag, const float* rows,
                                        size_t length, const Instant* instants, size_t count,

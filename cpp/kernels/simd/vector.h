@@ -99,6 +99,9 @@ template <int half>
 struct Zip {
     static constexpr int at(int i) { return half * lanes / 2 + i / 2 + i % 2 * lanes; }
 };
+struct SwapPairs {
+    static constexpr int at(int i) { return i ^ 1; }
+};
 // The even or odd lanes.
 template <int parity>
 struct Unzip {

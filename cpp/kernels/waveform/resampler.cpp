@@ -4,13 +4,15 @@
 
 namespace timepack {
 
-Resampler::Resampler(const Filter& filter, double numerator, double denominator, double overhang)
+Resampler::Resampler(const Filter& filter, double numerator, double denominator, double overhang,
+                     double start)
     : Kernel({{Item::complex}}, {Item::complex}, denominator / numerator),
       length_(round_up(filter.length, simd_.lanes)),
       ahead_(filter.ahead),
       phases_(filter.rows.size() / filter.length - 1),
       blend_(filter.blend),
       step_(divide_up(numerator, denominator)),
+      start_(divide_up(start, 1)),
       overhang_(overhang) {
     for (size_t row = 0; row <= phases_; ++row) {
         rows_.append_zeros(length_ - filter.length);
@@ -39,7 +41,7 @@ void Resampler::begin() {
         part->clear();
         part->append_zeros(length_ - 1 - ahead_);
     }
-    next_ = {};
+    next_ = start_;
 }
 
 void Resampler::work(const void* const* inputs, size_t steps, Output& out) {

@@ -18,7 +18,9 @@ public:
     };
 
     // step = numerator/denominator. A stream of N inputs gives the outputs before N + overhang.
-    Resampler(const Filter& filter, double numerator, double denominator, double overhang);
+    // The first output is at `start`, which must not be negative.
+    Resampler(const Filter& filter, double numerator, double denominator, double overhang,
+              double start = 0);
 
 private:
     // In input samples, with 64 fractional bits: 2^-64 of error an output never adds up to much.
@@ -36,7 +38,7 @@ private:
     const Routines& simd_ = routines();
     const size_t length_, ahead_, phases_;
     const bool blend_;
-    const Time step_;
+    const Time step_, start_;
     const double overhang_;
     Buffer<float> rows_, real_, imag_;
     Time next_{};  // where the next output's taps start in the buffers

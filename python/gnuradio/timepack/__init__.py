@@ -11,6 +11,13 @@ from gnuradio.timepack._coding import (
     ldpc_encoder,
     turbo_receiver,
 )
+from gnuradio.timepack._radio import (
+    baseband_deframer,
+    baseband_framer,
+    pl_framer,
+    radio_receiver,
+    radio_transmitter,
+)
 from gnuradio.timepack._receive import air_meter, bcjr_detector, channel_shortener
 from gnuradio.timepack._transmit import carrier_mux, predistorter, pulse_shaper
 
@@ -21,6 +28,8 @@ __all__ = [
     "Link",
     "air_meter",
     "awgn",
+    "baseband_deframer",
+    "baseband_framer",
     "bch_decoder",
     "bch_encoder",
     "bcjr_detector",
@@ -35,8 +44,11 @@ __all__ = [
     "ldpc_decoder",
     "ldpc_encoder",
     "mux_filter",
+    "pl_framer",
     "predistorter",
     "pulse_shaper",
+    "radio_receiver",
+    "radio_transmitter",
     "shorten",
     "train",
     "transponder",

@@ -8,12 +8,14 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
-from timepack.cli import demo, design, doctor, grc, optimize, simulate
+from timepack.cli import demo, design, doctor, grc, optimize, rx, simulate, tx
 
 VERBS = {
     "simulate": simulate,
     "design": design,
     "optimize": optimize,
+    "tx": tx,
+    "rx": rx,
     "demo": demo,
     "grc": grc,
     "doctor": doctor,

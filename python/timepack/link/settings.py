@@ -145,6 +145,7 @@ class Signal(Table):
     reference_baud: float = key(27.5e6, checks.positive)
     reference_spacing_hz: float = key(41.5e6, checks.positive, SATELLITE)
     samples_per_symbol: float | None = key(None, real(*SAMPLES_PER_SYMBOL_RANGE), WAVEFORM)
+    pilots: bool = key(True, checks.flag, WAVEFORM)
     predistortion: int | None = key(None, integer(0, 2), SATELLITE)
 
 

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from timepack import _kernels
 from timepack.stream import Stream
@@ -26,22 +27,30 @@ def sampler(pulse: Pulse, samples_per_symbol: float, phases: int) -> Stream:
     return _resampler(matched, samples_per_symbol, phases, 1 / samples_per_symbol, overhang)
 
 
-def _resampler(
-    pulse: Pulse, rate_in: float, rate_out: float, gain: float, overhang: float
-) -> Stream:
-    reach = math.ceil(pulse.reach * rate_in)
-    # Between these rows, linear interpolation is 80 dB down at the edge of the band.
-    rows = max(math.ceil(110 * pulse.bandwidth / rate_in), 2)
-    step = Fraction(rate_in / rate_out).limit_denominator(max(rows, 256))
-    exact = math.isclose(step, rate_in / rate_out, rel_tol=1e-15)
-    if exact:
-        rows = step.denominator
+def filter_table(
+    pulse: Pulse, rate_in: float, gain: float, rows: int | None = None
+) -> tuple[NDArray[np.float32], int]:
+    """The taps at `rows` + 1 instants from one input sample to the next, and how many lie ahead."""
+    reach, rows = math.ceil(pulse.reach * rate_in), rows or _rows_to_blend(pulse, rate_in)
     if (rows + 1) * 2 * reach > _MAX_TABLE:
         raise ValueError(f"the pulse is too long: {2 * reach} taps at each of {rows} phases")
 
     lags = np.arange(reach, -reach - 1, -1)
     table = gain * pulse((np.arange(rows + 1)[:, None] / rows + lags) / rate_in)
     used = np.flatnonzero((np.abs(table).max(axis=0) > 1e-9 * np.abs(table).max()) | (lags == 0))
-    table = np.ascontiguousarray(table[:, used[0] : used[-1] + 1], np.float32)
+    return np.ascontiguousarray(table[:, used[0] : used[-1] + 1], np.float32), -lags[used[-1]]
+
+
+def _rows_to_blend(pulse: Pulse, rate_in: float) -> int:
+    """Between so many rows, linear interpolation is 80 dB down at the edge of the band."""
+    return max(math.ceil(110 * pulse.bandwidth / rate_in), 2)
+
+
+def _resampler(
+    pulse: Pulse, rate_in: float, rate_out: float, gain: float, overhang: float
+) -> Stream:
+    step = Fraction(rate_in / rate_out).limit_denominator(max(_rows_to_blend(pulse, rate_in), 256))
+    exact = math.isclose(step, rate_in / rate_out, rel_tol=1e-15)
+    table, ahead = filter_table(pulse, rate_in, gain, step.denominator if exact else None)
     ratio = (step.numerator, step.denominator) if exact else (rate_in, rate_out)
-    return Stream(_kernels.Resampler(table, -lags[used[-1]], not exact, *ratio, overhang))
+    return Stream(_kernels.Resampler(table, ahead, not exact, *ratio, overhang))

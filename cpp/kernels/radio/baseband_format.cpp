@@ -1,0 +1,64 @@
+#include "kernels/radio/baseband_format.h"
+
+#include <array>
+
+namespace timepack::baseband {
+namespace {
+
+// The remainder of each byte, where `shift` advances the register by one bit.
+template <class Word, class Shift>
+constexpr std::array<Word, 256> remainders(Shift shift) {
+    std::array<Word, 256> table{};
+    for (unsigned byte = 0; byte < 256; ++byte) {
+        table[byte] = byte;
+        for (int bit = 0; bit < 8; ++bit) table[byte] = shift(table[byte]);
+    }
+    return table;
+}
+
+}  // namespace
+
+uint8_t crc8(const uint8_t* bytes, size_t count) {
+    static constexpr auto table =
+        remainders<uint8_t>([](uint8_t r) { return r << 1 ^ (r >> 7) * 0xD5; });
+    uint8_t crc = 0;
+    for (size_t i = 0; i < count; ++i) crc = table[crc ^ bytes[i]];
+    return crc;
+}
+
+uint32_t crc32(const uint8_t* bytes, size_t count) {
+    static constexpr auto table =
+        remainders<uint32_t>([](uint32_t r) { return r >> 1 ^ (r & 1) * 0xEDB88320; });
+    uint32_t crc = ~0u;
+    for (size_t i = 0; i < count; ++i) crc = crc >> 8 ^ table[uint8_t(crc ^ bytes[i])];
+    return ~crc;
+}
+
+Scrambler::Scrambler(size_t bytes) : sequence_(bytes) {
+    unsigned state = 0b100101010000000;
+    for (size_t i = 0; i < 8 * bytes; ++i) {
+        const unsigned bit = (state ^ state >> 1) & 1;
+        state = state >> 1 | bit << 14;
+        sequence_[i / 8] = sequence_[i / 8] << 1 | bit;
+    }
+}
+
+// One multiplication moves each bit of a byte to a byte of its own, or back.
+constexpr uint64_t spreader = 0x8040201008040201, low_bits = 0x0101010101010101;
+
+void Scrambler::to_bits(const uint8_t* frame, uint8_t* bits) const {
+    for (size_t i = 0, count = bytes(); i < count; ++i) {
+        const uint64_t spread = uint8_t(frame[i] ^ sequence_[i]) * spreader >> 7 & low_bits;
+        for (int b = 0; b < 8; ++b) bits[8 * i + b] = uint8_t(spread >> 8 * b);
+    }
+}
+
+void Scrambler::to_bytes(const uint8_t* bits, uint8_t* frame) const {
+    for (size_t i = 0, count = bytes(); i < count; ++i) {
+        uint64_t spread = 0;
+        for (int b = 0; b < 8; ++b) spread |= uint64_t(bits[8 * i + b]) << 8 * b;
+        frame[i] = uint8_t(spread * spreader >> 56) ^ sequence_[i];
+    }
+}
+
+}  // namespace timepack::baseband

@@ -1,0 +1,60 @@
+#pragma once
+
+// The baseband frame of DVB-S2 (ETSI EN 302 307-1, sections 5.1 and 5.2), and the record that
+// carries a piece of a file in it (docs/radios.md). Numbers are big-endian.
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace timepack {
+
+// `empty` is a file of no bytes. A stream needs input to begin, so its framer ignores what it gets.
+enum class Payload { unknown, file, ts, pattern, empty };
+
+namespace baseband {
+
+struct Field {
+    size_t at, bytes;
+
+    uint64_t read(const uint8_t* from) const {
+        uint64_t value = 0;
+        for (size_t i = 0; i < bytes; ++i) value = value << 8 | from[at + i];
+        return value;
+    }
+    void write(uint8_t* to, uint64_t value) const {
+        for (size_t i = bytes; i--; value >>= 8) to[at + i] = uint8_t(value);
+    }
+};
+
+constexpr Field matype{0, 1}, packet_bits{2, 2}, data_bits{4, 2}, sync{6, 1}, sync_distance{7, 2},
+    header_crc{9, 1};
+constexpr size_t header_bytes = 10, packet_bytes = 188;
+constexpr uint8_t sync_byte = 0x47;
+constexpr uint64_t no_packet_start = 0xFFFF;
+// One stream with constant coding and modulation. The two low bits are the roll-off.
+constexpr uint8_t transport_stream = 0xF0, generic_stream = 0x70;
+
+// The record's CRC-32 covers all that follows it.
+constexpr Field record_crc{0, 4}, record_version{4, 1}, record_flags{5, 1}, file_id{6, 4},
+    file_offset{10, 6};
+constexpr size_t record_bytes = 16;
+constexpr uint8_t version = 1, last_flag = 1, pattern_flag = 2;
+
+uint8_t crc8(const uint8_t* bytes, size_t count);
+uint32_t crc32(const uint8_t* bytes, size_t count);
+
+// Between a frame's bytes and its scrambled bits, one to a byte.
+class Scrambler {
+public:
+    explicit Scrambler(size_t bytes);
+    size_t bytes() const { return sequence_.size(); }
+    void to_bits(const uint8_t* frame, uint8_t* bits) const;
+    void to_bytes(const uint8_t* bits, uint8_t* frame) const;
+
+private:
+    std::vector<uint8_t> sequence_;
+};
+
+}  // namespace baseband
+}  // namespace timepack

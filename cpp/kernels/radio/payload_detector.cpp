@@ -1,0 +1,274 @@
+#include "kernels/radio/payload_detector.h"
+
+#include <array>
+#include <cmath>
+
+#include "kernels/adaptive/target_metric.h"
+#include "kernels/detection/air_meter.h"
+
+namespace timepack {
+namespace {
+
+constexpr size_t max_labels = 32;
+
+// P(bit = 1), to the nearest sixteenth of an LLR.
+float chance_of_one(float llr) {
+    static const auto table = [] {
+        std::array<float, 513> chances;
+        for (int i = 0; i <= 512; ++i) chances[i] = 1 / (1 + std::exp((i - 256) / 16.0));
+        return chances;
+    }();
+    return table[int(std::max(0.f, std::min(16 * llr + 256.5f, 512.f)))];
+}
+
+// Fills in a value for each label from one for each bit: extend(value so far, bit's index, bit).
+template <class Extend>
+void over_labels(size_t bits, float start, float* values, Extend extend) {
+    values[0] = start;
+    for (size_t b = 0; b < bits; ++b) {
+        for (size_t m = size_t{1} << b; m--;) {
+            values[2 * m + 1] = extend(values[m], b, true);
+            values[2 * m] = extend(values[m], b, false);
+        }
+    }
+}
+
+}  // namespace
+
+PayloadDetector::PayloadDetector(const RadioSetup& setup)
+    : setup_(setup),
+      format_(setup.format),
+      K_(setup.K),
+      M_(setup.labels()),
+      bits_(setup.code->interleaver.label_bits()),
+      stand_ins_(setup.span()),
+      llrs_(setup.code->ldpc.n()),
+      sent_priors_(setup.span() * bits_) {
+    const auto cheapest = [&](auto cost) {
+        size_t best = 0;
+        for (size_t m = 1; m < M_; ++m)
+            if (cost(&setup.features[m * K_]) < cost(&setup.features[best * K_])) best = m;
+        return best;
+    };
+    for (size_t i = 0; i < 4 * M_; ++i) {
+        sent_.push_back(cheapest([&](const Complex* x) {
+            float distance = 0;
+            for (size_t j = 0; j < K_; ++j)
+                distance += std::norm(x[j] - setup.features[i % M_ * K_ + j] *
+                                                 PlFormat::quarter_turns[i / M_]);
+            return distance;
+        }));
+    }
+    for (const PlFormat::Run& run : format_.known_runs)
+        for (size_t k = run.first; k < run.first + run.count; ++k)
+            stand_ins_[k] = cheapest([&](const Complex* x) {
+                return -std::real(x[setup.known_column] * std::conj(format_.known[k]));
+            });
+    if (!find_bit_moves()) bit_places_.clear();
+}
+
+// True for all of DVB-S2's constellations but 32APSK.
+bool PayloadDetector::find_bit_moves() {
+    for (size_t i = 0; i < 4 * M_; ++i) {
+        const uint8_t* const sent = &sent_[i / M_ * M_];
+        unsigned label = sent[0];
+        for (size_t b = 0; b < bits_; ++b) {
+            const unsigned moved = sent[1 << b] ^ sent[0];
+            if (__builtin_popcount(moved) != 1) return false;
+            if (i % M_ >> b & 1) label ^= moved;
+        }
+        if (label != sent_[i]) return false;
+    }
+    for (size_t k = 0; k < format_.places.size(); ++k) {
+        const uint8_t* const sent = &sent_[format_.turns[k] * M_];
+        for (size_t b = bits_; b--;) {
+            const unsigned moved = sent[1 << b] ^ sent[0];
+            bit_places_.push_back((format_.places[k] + 1) * bits_ - 1 - __builtin_ctz(moved));
+            bit_signs_.push_back(sent[0] & moved ? -1 : 1);
+        }
+    }
+    return true;
+}
+
+void PayloadDetector::set_target(const std::vector<Complex>& target) {
+    target_ = target;
+    const std::vector<Complex>& x = setup_.features;
+    std::vector<Metric> metrics;
+    if (setup_.split_iq) {  // of QPSK, the only such constellation here
+        metrics = {target_metric({(x[0] + x[1]) / 2.f, (x[2] + x[3]) / 2.f}, 1, target),
+                   target_metric({(x[0] + x[2]) / 2.f, (x[1] + x[3]) / 2.f}, 1, target)};
+    } else {
+        metrics = {target_metric(x, K_, target)};
+    }
+    rails_.emplace(metrics);
+    if (!bit_places_.empty()) {
+        if (!bit_detector_) bit_detector_.emplace(*rails_);
+        return bit_detector_->set_rails(*rails_);
+    }
+
+    // One more observation for each label, which only that label weighs, carries its prior.
+    std::vector<double> weights(M_ * (2 * K_ + M_));
+    for (size_t m = 0; m < M_; ++m) {
+        double* const row = &weights[m * (2 * K_ + M_)];
+        std::copy_n(&metrics[0].weights[m * 2 * K_], 2 * K_, row);
+        row[2 * K_ + m] = 1;
+    }
+    metrics[0].weights = weights;
+    if (!label_detector_)
+        label_detector_.emplace(Rails(metrics), Result::probabilities, false, false);
+    label_detector_->set_rails(Rails(metrics));
+}
+
+size_t PayloadDetector::payload_before(size_t position) const {
+    const auto& places = format_.places;
+    return std::lower_bound(places.begin(), places.end(), position) - places.begin();
+}
+
+// A known symbol need not be a point of the constellation. So the trellis is pinned to a stand-in
+// by an overwhelming z, and the difference between the two is taken out of the neighbours' z.
+const Complex* PayloadDetector::pin_known(const Complex* z, size_t first, size_t last) {
+    Complex* const out = pinned_.scratch(setup_.span() * K_);
+    std::copy(z + first * K_, z + last * K_, out + first * K_);
+    float overwhelming = 1e3f;
+    for (const Complex value : target_) overwhelming += 1e3f * std::abs(value);
+
+    const size_t L = setup_.memory;
+    for (const PlFormat::Run& run : format_.known_runs) {
+        const size_t end = run.first + run.count;
+        for (size_t k = std::max(run.first, first); k < std::min(end, last); ++k) {
+            for (size_t a = 0; a < K_; ++a) {
+                const Complex known = a == setup_.known_column ? format_.known[k] : 0;
+                const Complex excess = known - setup_.features[stand_ins_[k] * K_ + a];
+                out[k * K_ + a] = overwhelming * known;
+                for (size_t i = 1; i <= L; ++i) {
+                    const Complex* const G = &target_[i * K_ * K_];
+                    for (size_t b = 0; b < K_; ++b) {
+                        if (k + i >= end && k + i < last)
+                            out[(k + i) * K_ + b] -= G[b * K_ + a] * excess;
+                        if (k < run.first + i && k >= first + i)
+                            out[(k - i) * K_ + b] -= std::conj(G[a * K_ + b]) * excess;
+                    }
+                }
+            }
+        }
+    }
+    return out + first * K_;
+}
+
+const float* PayloadDetector::detect(const Complex* z, size_t first, size_t last,
+                                     const float* priors) {
+    const Complex* const pinned = pin_known(z, first, last);
+    bit_detector_ ? detect_bits(pinned, first, last, priors)
+                  : detect_labels(pinned, first, last, priors);
+    return llrs_.data();
+}
+
+void PayloadDetector::detect_bits(const Complex* z, size_t first, size_t last,
+                                  const float* priors) {
+    const size_t from = payload_before(first) * bits_, to = payload_before(last) * bits_;
+    const size_t skipped = first * bits_;
+    for (size_t i = from; priors && i < to; ++i)
+        sent_priors_[bit_places_[i]] = bit_signs_[i] * priors[i];
+    const float* const sent =
+        bit_detector_->detect({z, 0, last - first, 0}, priors ? &sent_priors_[skipped] : nullptr);
+    for (size_t i = from; i < to; ++i) llrs_[i] = bit_signs_[i] * sent[bit_places_[i] - skipped];
+}
+
+void PayloadDetector::detect_labels(const Complex* z, size_t first, size_t last,
+                                    const float* priors) {
+    const size_t from = payload_before(first), to = payload_before(last), width = 2 * K_ + M_;
+    widened_.clear();
+    widened_.append_zeros((last - first) * width);
+    for (size_t k = 0; k < last - first; ++k)
+        std::copy_n(floats(z + k * K_), 2 * K_, widened_.data() + k * width);
+    float values[max_labels];
+    for (size_t k = from; priors && k < to; ++k) {
+        over_labels(bits_, 0, values, [&](float sum, size_t b, bool one) {
+            return sum - one * priors[k * bits_ + b];
+        });
+        float* const row = widened_.data() + (format_.places[k] - first) * width + 2 * K_;
+        for (size_t m = 0; m < M_; ++m) row[sent_[format_.turns[k] * M_ + m]] = values[m];
+    }
+
+    const float* const chances =
+        run_whole<float>(*label_detector_, widened_.data(), last - first, out_);
+    for (size_t k = from; k < to; ++k) {
+        const float* const row = chances + (format_.places[k] - first) * M_;
+        for (size_t m = 0; m < M_; ++m) values[m] = row[sent_[format_.turns[k] * M_ + m]];
+        for (size_t b = 0, half = M_ / 2; half; ++b, half /= 2) {
+            float zero = 1e-36f, one = 1e-36f;
+            for (size_t m = 0; m < half; ++m) {
+                zero += values[m];
+                one += values[half + m];
+                values[m] += values[half + m];
+            }
+            llrs_[k * bits_ + b] = std::log(zero / one) - (priors ? priors[k * bits_ + b] : 0);
+        }
+    }
+}
+
+void PayloadDetector::known_features(size_t first, size_t last, Complex* x) const {
+    std::fill(x + first * K_, x + last * K_, 0);
+    for (const PlFormat::Run& run : format_.known_runs)
+        for (size_t k = std::max(run.first, first); k < std::min(run.first + run.count, last); ++k)
+            x[k * K_ + setup_.known_column] = format_.known[k];
+}
+
+double PayloadDetector::soft_symbols(const float* priors, size_t first, size_t last,
+                                     Complex* x) const {
+    known_features(first, last, x);
+    std::vector<Complex> points(4 * M_);  // as sent
+    std::vector<size_t> columns(M_);
+    for (size_t i = 0; i < M_ * K_; ++i) {
+        if (setup_.features[i] == 0.f) continue;
+        columns[i / K_] = i % K_;
+        for (size_t turn = 0; turn < 4; ++turn)
+            points[turn * M_ + i / K_] = setup_.features[i] * PlFormat::quarter_turns[turn];
+    }
+
+    double doubt = 0;
+    for (size_t k = payload_before(first), to = payload_before(last); k < to; ++k) {
+        float ones[8], chances[max_labels];
+        for (size_t b = 0; b < bits_; ++b)
+            ones[b] = chance_of_one(llrs_[k * bits_ + b] + (priors ? priors[k * bits_ + b] : 0));
+        over_labels(bits_, 1, chances,
+                    [&](float p, size_t b, bool one) { return p * (one ? ones[b] : 1 - ones[b]); });
+        const Complex* const sent = &points[format_.turns[k] * M_];
+        Complex* const features = x + format_.places[k] * K_;
+        Complex mean;
+        float power = 0;
+        for (size_t m = 0; m < M_; ++m) {
+            mean += chances[m] * sent[m];
+            power += chances[m] * std::norm(sent[m]);
+            if (K_ > 1) features[columns[m]] += chances[m] * sent[m];
+        }
+        if (K_ == 1) *features = mean;
+        doubt += power - std::norm(mean);
+    }
+    return doubt / (last - first);
+}
+
+void PayloadDetector::symbols(const uint8_t* labels, Complex* x) const {
+    known_features(0, setup_.span(), x);
+    for (size_t k = 0; k < format_.places.size(); ++k) {
+        const Complex* const features =
+            &setup_.features[sent_[format_.turns[k] * M_ + labels[k]] * K_];
+        for (size_t j = 0; j < K_; ++j) x[format_.places[k] * K_ + j] = features[j];
+    }
+}
+
+double PayloadDetector::air(const Complex* z, const uint8_t* labels) {
+    const size_t span = setup_.span(), payload = format_.places.size();
+    std::vector<uint8_t> sent = stand_ins_;
+    for (size_t k = 0; k < payload; ++k)
+        sent[format_.places[k]] = sent_[format_.turns[k] * M_ + labels[k]];
+    AirMeter meter(*rails_, {span, true, 0, span, 1, {}});
+    const void* const inputs[] = {pin_known(z, 0, span), sent.data()};
+    Output out;
+    meter.process(inputs, span, out);
+    meter.flush(out);
+    // The meter credits each pinned symbol with a whole label.
+    return (meter.readings()["air"] * span - double(span - payload) * bits_) / payload;
+}
+
+}  // namespace timepack

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+
+#include "kernels/detection/frame_detector.h"
+#include "kernels/radio/setup.h"
+
+namespace timepack {
+
+// Detects the payload of a frame among its known symbols, through the scrambling.
+//
+// The trellis runs on the symbols as sent, since turning them back would make its branches change
+// from symbol to symbol. A quarter turn maps each constellation onto itself, so it is undone in the
+// labels. Positions count all symbols of the frame, and z and x have K values for each.
+class PayloadDetector {
+public:
+    explicit PayloadDetector(const RadioSetup& setup);
+    void set_target(const std::vector<Complex>& target);
+
+    // Updates the extrinsic LLRs of the payload between two positions, and returns those of the
+    // whole payload. `priors` may be null.
+    const float* detect(const Complex* z, size_t first, size_t last, const float* priors);
+
+    // The features' means between two positions, given the latest LLRs and `priors`. It returns the
+    // mean variance of a symbol.
+    double soft_symbols(const float* priors, size_t first, size_t last, Complex* x) const;
+    // The features of the whole frame that carries these labels.
+    void symbols(const uint8_t* labels, Complex* x) const;
+    // The achievable rate in bits a payload symbol, if these labels were sent.
+    double air(const Complex* z, const uint8_t* labels);
+
+private:
+    bool find_bit_moves();
+    size_t payload_before(size_t position) const;
+    void known_features(size_t first, size_t last, Complex* x) const;
+    const Complex* pin_known(const Complex* z, size_t first, size_t last);
+    void detect_bits(const Complex* z, size_t first, size_t last, const float* priors);
+    void detect_labels(const Complex* z, size_t first, size_t last, const float* priors);
+
+    const RadioSetup& setup_;
+    const PlFormat& format_;
+    const size_t K_, M_, bits_;
+    std::vector<uint8_t> sent_;       // [turn][label]
+    std::vector<uint8_t> stand_ins_;  // by position: the label that is pinned for a known symbol
+    // If turns only swap and flip bits: where each code bit is among the frame's, and its sign.
+    std::vector<uint32_t> bit_places_;
+    std::vector<float> bit_signs_;
+
+    std::vector<Complex> target_;
+    std::optional<Rails> rails_;
+    std::optional<FrameDetector> bit_detector_;
+    std::optional<Detector> label_detector_;
+    std::vector<float> llrs_, sent_priors_;
+    Buffer<Complex> pinned_;
+    Buffer<float> widened_;
+    Output out_;
+};
+
+}  // namespace timepack

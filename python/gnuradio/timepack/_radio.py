@@ -1,0 +1,53 @@
+"""Blocks for real radios."""
+
+from typing import Any, Self
+
+from gnuradio.timepack._block import Block
+from gnuradio.timepack._coding import _BitStage
+
+import timepack
+from timepack import Link
+
+
+class _WholeLink(Block):
+    @classmethod
+    def from_link(cls, link: Link, **options: Any) -> Self:
+        return cls(link, **options)
+
+
+class radio_transmitter(
+    _WholeLink, stream=timepack.RadioTransmitter, methods=("clipped",), status=True
+):
+    """Bytes in, samples out. If samples clip, it publishes `clipped` on the port "status"."""
+
+
+class radio_receiver(
+    _WholeLink,
+    stream=timepack.RadioReceiver,
+    methods=("status",),
+    optional_output=True,
+    status=True,
+):
+    """Samples in, bytes out. Its status is on the port "status", for each frame and in between."""
+
+
+class baseband_framer(Block, stream=timepack.BasebandFramer):
+    """Bytes in, message bits out."""
+
+    @classmethod
+    def from_link(cls, link: Link, payload: str = "file") -> Self:
+        code = link._coding(cls.__name__)
+        return cls(code.rate, code.frame, payload, link.signal.rolloff)
+
+
+class baseband_deframer(_BitStage, stream=timepack.BasebandDeframer, status=True):
+    """Message bits in, bytes out. Each frame's status is on the port "status"."""
+
+
+class pl_framer(Block, stream=timepack.PlFramer):
+    """Labels (bytes) in, the symbols of physical-layer frames out."""
+
+    @classmethod
+    def from_link(cls, link: Link) -> Self:
+        code = link._coding(cls.__name__)
+        return cls(link.constellation, code.rate, code.frame, link.signal.pilots)

@@ -1,0 +1,121 @@
+"""send a file, a transport stream or a test pattern to a recording or a radio"""
+
+import argparse
+import itertools
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from timepack import checks
+from timepack.cli import common, radio_options
+from timepack.files import replacing
+from timepack.link.link import Link
+from timepack.link.scenario_file import to_toml
+from timepack.radio import recordings
+from timepack.radio.framing import PAYLOADS
+from timepack.radio.raw_samples import FORMATS, Format, Samples, format_of
+from timepack.radio.soapy import PREFIX
+from timepack.radio.transmitter import BACKOFF_DB, RadioTransmitter
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--input", metavar="FILE", help="what to send, or - for a pipe")
+    parser.add_argument("--output", required=True, help=radio_options.SAMPLES_HELP)
+    parser.add_argument(
+        "--payload",
+        type=str.lower,
+        choices=PAYLOADS,
+        default="file",
+        help="any file (the default), an MPEG transport stream, or the test pattern",
+    )
+    parser.add_argument(
+        "--frames",
+        type=int,
+        help="of the test pattern; by default measure.frames, and on a radio without end",
+    )
+    parser.add_argument(
+        "--backoff-db",
+        type=float,
+        default=BACKOFF_DB,
+        metavar="DB",
+        help="the mean power below full scale (default %(default)g)",
+    )
+    radio_options.add_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    pattern = options.payload == "pattern"
+    if pattern == (options.input is not None):
+        raise ValueError("tx takes either --input or --payload pattern")
+    if options.frames is not None and not pattern:
+        raise ValueError("--frames goes with --payload pattern")
+    radio_options.refuse_overwriting(options)
+    link = common.load_link(options)
+    transmitter = RadioTransmitter(link, options.sample_rate, options.payload, options.backoff_db)
+
+    totals = {"bytes": 0, "samples": 0, "clipped": 0}
+    with ExitStack() as stack:
+        size = transmitter._frame_bytes
+        if pattern:
+            chunks = _pattern(link, size, options)
+        else:
+            source = stack.enter_context(radio_options.reading(options.input))
+            chunks = iter(lambda: source.read(size), b"")
+        file, form = _open_output(stack, link, transmitter.sample_rate, options)
+        bar = stack.enter_context(common.progress_bar(None, "samples"))
+        for count, samples in _modulate(transmitter, chunks, options.payload):
+            if transmitter.clipped() and not totals["clipped"]:
+                bar.write("timepack: samples are clipping: raise --backoff-db", sys.stderr)
+            file.write(form.encode(samples).data)
+            totals["bytes"] += 0 if pattern else count
+            totals["samples"] += len(samples)
+            totals["clipped"] = transmitter.clipped()
+            bar.update(len(samples))
+
+    rates = {"sample_rate": transmitter.sample_rate, "symbol_rate": link.symbol_rate}
+    sent = "the test pattern" if pattern else f"{totals['bytes']} bytes"
+    summary = (
+        f"sent {sent} at {link.symbol_rate:.7g} baud: {totals['samples']} samples at "
+        f"{transmitter.sample_rate:.9g} Hz, {totals['clipped']} beyond full scale"
+    )
+    radio_options.print_totals(options, {**totals, **rates}, summary)
+
+
+def _pattern(link: Link, size: int, options: argparse.Namespace) -> Iterator[bytes]:
+    if options.frames is None and options.output.startswith(PREFIX):
+        return itertools.repeat(bytes(size))
+    frames = link.measure.frames if options.frames is None else options.frames
+    return itertools.repeat(bytes(size), checks.integer("--frames", frames, 1, 10**12))
+
+
+def _modulate(
+    transmitter: RadioTransmitter, chunks: Iterator[bytes], payload: str
+) -> Iterator[tuple[int, Samples]]:
+    """The number of bytes taken, and the samples that are ready."""
+    chunk = None
+    for chunk in chunks:
+        yield len(chunk), transmitter.process(np.frombuffer(chunk, np.uint8))
+    if chunk is None and payload == "ts":
+        raise ValueError("the transport stream is empty")
+    yield 0, transmitter._empty_file() if chunk is None else transmitter.flush()
+
+
+def _open_output(
+    stack: ExitStack, link: Link, sample_rate: float, options: argparse.Namespace
+) -> tuple[BinaryIO, Format]:
+    name = options.output
+    if radio := radio_options.radio(name, sample_rate, options):
+        return stack.enter_context(radio.transmitting()), FORMATS["cf32"]
+    if ".sigmf" in Path(name).name.lower():
+        form, frequency_hz = FORMATS[options.format or "cf32"], radio_options.frequency_hz(options)
+        scenario = to_toml(link._tables())
+        opened = recordings.recording(name, form, sample_rate, scenario, frequency_hz)
+        return stack.enter_context(opened), form
+    form = format_of(name, options.format)
+    if name == "-":
+        return sys.stdout.buffer, form
+    return stack.enter_context(stack.enter_context(replacing(Path(name))).open("wb")), form

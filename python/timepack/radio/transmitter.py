@@ -1,0 +1,57 @@
+"""The radio transmitter."""
+
+import math
+from typing import Any
+
+from timepack import _kernels, checks
+from timepack.coding.stages import FrameEncoder
+from timepack.radio.air_interface import AirInterface
+from timepack.radio.framing import BasebandFramer, rolloff_code
+from timepack.stream import Stream, chain
+from timepack.transmit.resampling import interpolator
+
+# A packed signal is nearly Gaussian, and this leaves I and Q 5.6 standard deviations.
+BACKOFF_DB = 12.0
+
+
+class RadioTransmitter(Stream):
+    """Bytes to the samples of a coded `link`, with DVB-S2 framing. At tau = 1 that is DVB-S2.
+
+    `sample_rate` is in hertz, and by default the link's. `payload` is as for `BasebandFramer`.
+    The mean power is `backoff_db` below 1, which is full scale for I and for Q.
+    """
+
+    def __init__(
+        self,
+        link: Any,
+        sample_rate: float | None = None,
+        payload: str = "file",
+        backoff_db: float = BACKOFF_DB,
+    ) -> None:
+        air = AirInterface(link, sample_rate)
+        self.sample_rate = air.sample_rate
+        code, rolloff = air.code, link.signal.rolloff
+        gain = 10 ** (-checks.real("backoff_db", backoff_db, -100, 100) / 20)
+        guard = math.ceil(air.pulse.reach)  # for the first and last pulses to rise and fade
+        self._stages = [
+            FrameEncoder(air.points, code.rate, code.frame),
+            Stream(_kernels.PlFramer(air.format, air.points.points.tolist(), gain, guard)),
+            interpolator(air.pulse, air.samples_per_symbol),
+            Stream(_kernels.ClipMeter()),
+        ]
+        self._nothing = Stream(
+            _kernels.BasebandFramer(
+                code.message_bits, _kernels.Payload.empty, rolloff_code(rolloff)
+            )
+        )
+        framer = BasebandFramer(code.rate, code.frame, payload, rolloff)
+        self._frame_bytes = round(code.message_bits / framer._kernel.rate)
+        super().__init__(chain(framer, *self._stages))
+
+    def clipped(self) -> int:
+        """How many samples of the stream have had I or Q beyond full scale."""
+        return int(self._kernel.readings()["clipped"])
+
+    def _empty_file(self) -> Any:
+        """The samples of a file of no bytes, which would never begin a stream."""
+        return Stream(chain(self._nothing, *self._stages))([0])
