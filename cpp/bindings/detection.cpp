@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "bindings/bindings.h"
+#include "kernels/adaptive/adaptive_shortener.h"
 #include "kernels/detection/air_meter.h"
 #include "kernels/detection/bit_errors.h"
 #include "kernels/detection/detector.h"
@@ -52,6 +53,16 @@ auto make_meter(const Rails& rails, uint64_t interval, bool cumulative, uint64_t
                                  std::move(fitted_points)});
 }
 
+auto make_adaptive(std::vector<Complex> points, size_t memory, size_t phases, size_t span,
+                   size_t interval, double time_constant, bool rls, bool split_iq) {
+    require(memory <= 64 && phases >= 1 && phases <= 8 && span <= 128 && interval >= 1 &&
+                interval <= 1 << 24 && time_constant >= 1,
+            "bad size of an adaptive shortener");
+    return std::make_shared<AdaptiveShortener>(
+        std::move(points),
+        AdaptiveShortener::Options{memory, phases, span, interval, time_constant, rls, split_iq});
+}
+
 }  // namespace
 
 void bind_detection(py::module_& module) {
@@ -72,6 +83,8 @@ void bind_detection(py::module_& module) {
         .def(py::init(&make_meter))
         .def("set_rails", &AirMeter::set_rails, Unlocked())
         .def("clear", &AirMeter::clear, Unlocked());
+
+    KernelClass<AdaptiveShortener>(module, "AdaptiveShortener").def(py::init(&make_adaptive));
 
     KernelClass<BitErrors>(module, "BitErrors")
         .def(py::init([](size_t bits, uint64_t skip, uint64_t count) {

@@ -25,6 +25,7 @@ from timepack.link.simulate import simulate
 from timepack.radio.framing import BasebandDeframer, BasebandFramer, PlFramer
 from timepack.radio.receiver import RadioReceiver
 from timepack.radio.transmitter import RadioTransmitter
+from timepack.receive.adaptive import AdaptiveShortener
 from timepack.receive.closed_form import shorten
 from timepack.receive.design import ChannelShortener, Design
 from timepack.receive.detector import Detector
@@ -38,6 +39,7 @@ from timepack.transmit.shaper import PulseShaper
 from timepack.transmit.symbols import Predistorter
 
 __all__ = [
+    "AdaptiveShortener",
     "AirMeter",
     "Amplifier",
     "Awgn",

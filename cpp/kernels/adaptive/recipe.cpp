@@ -17,6 +17,8 @@ Shortening::Shortening(std::vector<Matrix> B, const Matrix& V, bool real) {
     for (size_t a = 0; a < K; ++a)
         for (size_t b = 0; b < lags * K; ++b) P[b / K](a, b % K) = R(a, b);
 
+    innovation_precision = P[0];
+
     // U_i^H U_j = P_i^H P_0^-1 P_j, so the Cholesky factor itself is not needed.
     const Matrix middle = P[0].inverse();
     for (size_t i = 0; i < lags; ++i) {

@@ -13,6 +13,8 @@ struct Shortening {
     // V = E{x x^H}. With `real` the target is the best real one.
     Shortening(std::vector<Matrix> B, const Matrix& V, bool real);
 
+    // P_0. The rate for Gaussian symbols is log2 det(P_0 V).
+    Matrix innovation_precision;
     // Taps 0 to L of the Hermitian filter G^r + V^-1, which turns the MMSE estimate into z.
     std::vector<Matrix> shaping;
     // G^r_0 to G^r_L, as [i][row][column].

@@ -58,7 +58,7 @@ void FrameErrors::finish(Output&) {
 
 void FrameErrors::count() {
     const size_t bits = message_.size();
-    for (auto& [first_bit, status] : decoded_.reports) {
+    for (auto& [first_bit, status, target] : decoded_.reports) {
         simd_.draw_labels(trial_.seed, first_bit, 2, bits, message_.data());
         const char* const decided = decoded_.spill.data();
         int wrong = 0;

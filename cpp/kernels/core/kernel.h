@@ -36,6 +36,8 @@ using Readings = std::map<std::string, double>;
 struct Report {
     uint64_t step;
     Readings readings;
+    // If not empty, the target [i][row][column] that a detector needs from this step on.
+    std::vector<Complex> target = {};
 };
 
 // Where a kernel writes: into the caller's memory for as long as that lasts, then into `spill`.
@@ -80,6 +82,8 @@ public:
 
     // Takes `steps` steps from every input. A source has none, and makes up to `steps` steps.
     void process(const void* const* inputs, size_t steps, Output& out);
+    // Gives a detector the target of a report, before the input of that step. Others ignore it.
+    void follow(uint64_t step, const std::vector<Complex>& target);
     // Ends the stream and writes its tail. Readings stay until the next stream begins.
     void flush(Output& out);
     // Abandons the stream: the next input begins a new one.
@@ -90,6 +94,7 @@ protected:
     // These run with the lock held. `begin` precedes every stream.
     virtual void begin() {}
     virtual void work(const void* const* inputs, size_t steps, Output& out) = 0;
+    virtual void retarget(uint64_t, const std::vector<Complex>&) {}
     virtual void finish(Output&) {}
     virtual Readings read() const { return {}; }
 

@@ -15,6 +15,8 @@ Trellis::Trellis(const Metric& metric)
         return M_LOG2E * metric.coupling[((lag - 1) * M + newer) * M + older];
     };
     for (const double weight : metric.weights) weights_.push_back(M_LOG2E * weight);
+    for (size_t i = 0; i < weights_.size(); i += 2)
+        features_.emplace_back(metric.weights[i] / 2, metric.weights[i + 1] / 2);
     for (const double bias : metric.bias) bias_.push_back(M_LOG2E * bias);
 
     // The weakest symbol interferes least, which helps the ends to stay in the linear domain.

@@ -3,8 +3,8 @@
 #include <array>
 #include <cmath>
 
-#include "kernels/adaptive/target_metric.h"
 #include "kernels/detection/air_meter.h"
+#include "kernels/detection/target_metric.h"
 
 namespace timepack {
 namespace {
@@ -228,7 +228,7 @@ double PayloadDetector::soft_symbols(const float* priors, size_t first, size_t l
 
     double doubt = 0;
     for (size_t k = payload_before(first), to = payload_before(last); k < to; ++k) {
-        float ones[8], chances[max_labels];
+        float ones[8], chances[max_labels] = {};
         for (size_t b = 0; b < bits_; ++b)
             ones[b] = chance_of_one(llrs_[k * bits_ + b] + (priors ? priors[k * bits_ + b] : 0));
         over_labels(bits_, 1, chances,

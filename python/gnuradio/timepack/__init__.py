@@ -1,5 +1,6 @@
 """GNU Radio blocks for faster-than-Nyquist links. See docs/blocks.md."""
 
+from gnuradio.timepack._adaptive import adaptive_shortener
 from gnuradio.timepack._channel import awgn, hpa, isi_channel, mux_filter, transponder
 from gnuradio.timepack._coding import (
     bch_decoder,
@@ -26,6 +27,7 @@ from timepack import Design, Link, constellation, shorten, train
 __all__ = [
     "Design",
     "Link",
+    "adaptive_shortener",
     "air_meter",
     "awgn",
     "baseband_deframer",

@@ -1,5 +1,6 @@
 """The BCJR detector."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,12 @@ class Detector(Stream):
         rails = make_rails(self._constellation, target, self._split_iq, self._features)
         self._kernel.set_rails(rails)
         self._rails = rails
+
+    def follow(self, targets: Iterable[tuple[int, ArrayLike]]) -> None:
+        """Changes the target at each of these symbols of the stream. Call it before their z."""
+        for symbol, target in targets:
+            values = checks.complex_array("target", target, dimensions=(1, 3)).ravel().tolist()
+            self._kernel.follow(checks.integer("symbol", symbol, 0, 2**60), values)
 
     @property
     def _whole_bits(self) -> bool:

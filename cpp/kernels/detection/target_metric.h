@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/core/kernel.h"
-#include "kernels/detection/trellis.h"
+#include "kernels/detection/rails.h"
 
 namespace timepack {
 
@@ -24,6 +24,24 @@ inline Metric target_metric(const std::vector<Complex>& features, size_t K,
     for (size_t i = 1; i < target.size() / (K * K); ++i)
         for (size_t m = 0; m < M * M; ++m) metric.coupling.push_back(-2 * form(i, m / M, m % M));
     return metric;
+}
+
+// The same rails with another target.
+inline Rails retargeted(const Rails& rails, const std::vector<Complex>& target) {
+    const size_t K = rails.dimensions() / 2;
+    if (target.size() != (rails.memory() + 1) * K * K)
+        throw std::invalid_argument("a new target must keep the memory and the features");
+    for (const Complex value : target) {
+        if (!(std::abs(value) <= 1e12f))
+            throw std::invalid_argument("a target must be finite and at most 1e12 in size");
+        if (rails.count() == 2 && std::abs(value.imag()) > 1e-5f * std::abs(target[0]))
+            throw std::invalid_argument(
+                "split_iq needs a real target: design it with split_iq too");
+    }
+    std::vector<Metric> metrics;
+    for (size_t rail = 0; rail < rails.count(); ++rail)
+        metrics.push_back(target_metric(rails[rail].features(), K, target));
+    return Rails(metrics);
 }
 
 }  // namespace timepack

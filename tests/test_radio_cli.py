@@ -1,0 +1,220 @@
+"""`timepack tx` and `timepack rx`."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sigmf
+
+from radio_links import SHORT, file_of, transport_stream
+from timepack.cli import main
+
+LINK = ["radio", "--set", "code.frame=short"]
+DATA = file_of(SHORT, 12).tobytes()
+FRAME = 2 * 8370  # samples
+COMMAND = [sys.executable, "-c", "import sys, timepack.cli; sys.exit(timepack.cli.main())"]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in").write_bytes(DATA)
+
+
+def tx(output, *more):
+    return main(["tx", *LINK, "--input", "in", "--output", output, *more])
+
+
+def rx(source, *more):
+    return main(["rx", *LINK, "--input", source, "--output", "out", *more])
+
+
+def sent():
+    assert tx("a.cf32") == 0
+    return np.fromfile("a.cf32", np.complex64)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        *((f"a.{suffix}", []) for suffix in ("cf32", "cs16", "cs8", "CU8", "sigmf-meta", "sigmf")),
+        ("a.bin", ["--format", "cs16", "--sample-rate", "1.3e6"]),
+    ],
+)
+def test_a_file_comes_back(name, options, capsys):
+    assert tx(name, *options) == 0
+    capsys.readouterr()
+    assert rx(name, "--json", *options) == 0
+    assert Path("out").read_bytes() == DATA
+    totals = json.loads(capsys.readouterr().out)
+    assert (totals["stage"], totals["frames_good"], totals["missing"]) == ("locked", 12, [])
+
+
+@pytest.mark.parametrize("data", [b"", b"x"])
+def test_tiny_files(data):
+    Path("in").write_bytes(data)
+    assert tx("a.cs8") == rx("a.cs8") == 0
+    assert Path("out").read_bytes() == data
+
+
+@pytest.mark.parametrize("form", ["cf32", "cs16", "cs8", "cu8"])
+def test_a_recording_describes_itself(form):
+    expected = sent()
+    assert tx("a.sigmf-data", "--format", form) == 0
+    recording = sigmf.fromfile("a.sigmf-meta")
+    recording.validate()
+    assert recording.get_global_field("core:sample_rate") == 2e6
+    np.testing.assert_allclose(recording.read_samples(), expected, atol=0.02)
+    assert main(["rx", "a.sigmf-meta", "--output", "out"]) == 0
+    assert Path("out").read_bytes() == DATA
+
+
+def test_a_transport_stream_crosses_pipes():
+    stream, both = transport_stream(60).tobytes(), [*LINK, "--input", "-", "--output", "-"]
+    run = {"capture_output": True, "check": True}
+    samples = subprocess.run([*COMMAND, "tx", *both, "--payload", "ts"], input=stream, **run).stdout
+    assert subprocess.run([*COMMAND, "rx", *both], input=samples, **run).stdout == stream
+
+
+def test_missing_parts_are_named_and_nothing_is_overwritten(capsys):
+    samples = sent()
+    samples[3 * FRAME + 1000 : 5 * FRAME - 1000] = 0
+    samples[: 10 * FRAME + 500].tofile("a.cf32")
+    Path("out").write_text("precious")
+    assert rx("a.cf32") == 1
+    assert "missing bytes 2559 to 4264, 8530 to the end" in capsys.readouterr().err
+    assert Path("out").read_text() == "precious"
+    assert Path("out.partial").read_bytes() == DATA[:2559] + bytes(1706) + DATA[4265:8530]
+
+
+def test_a_repeat_fills_the_gaps_and_another_file_does_not():
+    samples = sent()
+    Path("in").write_bytes(DATA[::-1])
+    late, other = samples[FRAME * 13 // 2 :], sent()
+    np.concatenate([late, other]).tofile("a.cf32")
+    assert rx("a.cf32") == 1
+    np.concatenate([late, other, samples[: 8 * FRAME]]).tofile("a.cf32")
+    assert rx("a.cf32") == 0
+    assert Path("out").read_bytes() == DATA
+
+
+@pytest.mark.parametrize(
+    ("frames", "noise", "message"),
+    [(0, 1, "no signal found"), (0.1, 0, "a header was found"), (4, 0.3, "no frame decodes")],
+)
+def test_it_says_how_far_it_got(frames, noise, message, capsys):
+    samples = np.pad(sent()[: int(frames * FRAME)], 20_000).view(np.float32)
+    samples += noise * np.random.default_rng(0).standard_normal(len(samples))
+    samples.tofile("a.cf32")
+    assert rx("a.cf32") == 1
+    assert message in capsys.readouterr().err
+    assert sorted(os.listdir()) == ["a.cf32", "in"]
+
+
+def test_the_pattern(capsys):
+    assert main(["tx", *LINK, "--payload", "pattern", "--frames", "3", "--output", "a.cs8"]) == 0
+    capsys.readouterr()
+    assert main(["rx", *LINK, "--input", "a.cs8", "--pattern", "--json"]) == 0
+    totals = json.loads(capsys.readouterr().out)
+    assert (totals["bits"], totals["ber"]) == (3 * 7032, 0)
+    assert totals["air"] == pytest.approx(2, abs=0.01)
+
+
+def test_clipping_is_announced(capsys):
+    assert tx("a.cs8", "--backoff-db", "0", "--json") == 0
+    printed = capsys.readouterr()
+    assert "clipping" in printed.err
+    assert json.loads(printed.out)["clipped"] > 1000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("tx radio --input in --output a.wav", "--format"),
+        ("tx radio --input gone --output a.cs8", "cannot read gone"),
+        ("tx radio --input in --output in --format cs8", "overwrite the input"),
+        ("tx radio --input in --output no/a.sigmf-meta", "no folder"),
+        ("tx radio --input in --output a.cs8 --payload ts", "not a transport stream"),
+        ("tx radio --input in --output a.cs8 --sample-rate 8e5", "900000 Hz"),
+        ("tx radio --output a.cs8", "--input or --payload pattern"),
+        ("tx awgn --input in --output a.cs8", "needs a link with a code"),
+        ("tx radio --input in --output soapy:driver=loopback --frequency-hz 1e9", "--gain-db"),
+        ("tx radio --input in --output soapy:driver=loopback --gain-db 3", "--frequency-hz"),
+        ("rx radio --input soapy: --frequency-hz 1e9", "must name its driver"),
+        ("rx radio --input in", "--format"),
+        ("rx radio --input gone.sigmf-meta", "cannot read gone"),
+        ("rx radio", "--input"),
+    ],
+)
+def test_bad_input(arguments, message, capsys):
+    assert main(arguments.split()) == 2
+    assert message in capsys.readouterr().err
+    assert os.listdir() == ["in"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"cf32_le"', '"rf32_le"', "not complex"),
+        ("{", "[", "not a usable"),
+        ("2000000.0", '"fast"', "core:sample_rate"),
+    ],
+)
+def test_bad_metadata(old, new, message, capsys):
+    tx("a.sigmf-meta")
+    meta = Path("a.sigmf-meta")
+    meta.write_text(meta.read_text().replace(old, new, 1), encoding="utf-16")
+    assert rx("a.sigmf-meta") == 2
+    assert message in capsys.readouterr().err
+
+
+@pytest.fixture(scope="module")
+def on_radio(tmp_path_factory):
+    """Runs the command where SoapySDR can find the loopback driver and no other."""
+    modules = tmp_path_factory.mktemp("soapy")
+    code = Path(__file__).with_name("loopback_radio.cpp")
+    build = ["g++", "-std=c++17", "-shared", "-fPIC", code, "-lSoapySDR"]
+    subprocess.run([*build, "-o", modules / "loopback.so"], check=True)
+    paths = {"SOAPY_SDR_ROOT": str(modules / "none"), "SOAPY_SDR_PLUGIN_PATH": str(modules)}
+    return lambda verb, *arguments: subprocess.run(
+        [*COMMAND, verb, *LINK, "--frequency-hz", "437e6", "--json", *arguments],
+        env=os.environ | paths,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+
+
+RADIO = "soapy:driver=loopback,air=air"
+
+
+def test_a_file_crosses_a_radio(on_radio):
+    refused = on_radio("tx", "--input", "in", "--output", RADIO, "--gain-db", "50")
+    assert (refused.returncode, "from 0 to 40 dB" in refused.stderr) == (2, True)
+    assert on_radio("tx", "--input", "in", "--output", RADIO, "--gain-db", "7").returncode == 0
+    settings = Path("air.settings").read_text().splitlines()
+    assert settings[-3:] == ["rate 2e+06", "frequency 4.37e+08", "gain 7"]
+    assert on_radio("rx", "--input", RADIO + ",pace=2e6", "--output", "out").returncode == 0
+    assert Path("out").read_bytes() == DATA
+
+
+def test_a_radio_that_outruns_the_processor_loses_whole_frames(on_radio):
+    """The driver delivers at once, and the detector has 256 states."""
+    data = file_of(SHORT, 400).tobytes()
+    Path("in").write_bytes(data)
+    np.concatenate([sent()[: 400 * FRAME]]).tofile("air")
+    slow = ["--set", "receiver.memory=8", "--duration-s", str(400 * FRAME / 2e6)]
+    done = on_radio("rx", "--input", RADIO + ",pace=2e7", "--output", "out", *slow)
+    totals = json.loads(done.stdout)
+    assert (done.returncode, totals["frames_failed"]) == (1, 0)
+    assert totals["frames_dropped"] > 0 < totals["frames_good"]
+    expected = np.frombuffer(data, np.uint8).copy()
+    for first, end in totals["missing"]:
+        assert first % 853 == 0
+        expected[first:end] = 0
+    found = np.fromfile("out.partial", np.uint8)
+    np.testing.assert_array_equal(found, expected[: len(found)])
