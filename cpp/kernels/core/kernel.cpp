@@ -38,6 +38,13 @@ void Kernel::process(const void* const* inputs, size_t steps, Output& out) {
     }
 }
 
+void Kernel::follow(uint64_t step, const std::vector<Complex>& target) {
+    const auto held = lock();
+    if (!streaming_) begin();
+    streaming_ = true;
+    retarget(step, target);
+}
+
 void Kernel::flush(Output& out) {
     const auto held = lock();
     [[maybe_unused]] const FlushDenormals scope;

@@ -1,5 +1,7 @@
 #include "kernels/detection/detector.h"
 
+#include "kernels/detection/target_metric.h"
+
 namespace timepack {
 namespace {
 
@@ -40,7 +42,12 @@ void Detector::set_rails(Rails rails) {
     overlap_ = std::max(overlap_, rails_.overlap());
 }
 
+void Detector::retarget(uint64_t step, const std::vector<Complex>& target) {
+    changes_.insert_or_assign(step, retargeted(rails_, target));
+}
+
 void Detector::begin() {
+    changes_.clear();
     z_.clear();
     z_.append_zeros(history * rails_.dimensions());
     priors_.clear();
@@ -62,13 +69,28 @@ Detector::Layout Detector::layout(int64_t wanted) const {
     return {window, overlap_, guard, simd_.lanes * window - 2 * guard};
 }
 
+// A batch has one target, so it ends where the next begins.
+Detector::Layout Detector::next_batch(int64_t wanted) {
+    for (; !changes_.empty() && changes_.begin()->first <= written_;
+         changes_.erase(changes_.begin())) {
+        rails_ = std::move(changes_.begin()->second);
+        overlap_ = std::max(written_ ? overlap_ : 0, rails_.overlap());
+    }
+    Layout next = layout(wanted);
+    const int64_t left = changes_.empty() ? endless : changes_.begin()->first - written_;
+    if (left >= next.symbols) return next;
+    next = layout(left);
+    next.kept = std::min<int64_t>(next.symbols, left);
+    return next;
+}
+
 void Detector::work(const void* const* inputs, size_t steps, Output& out) {
     const size_t values = steps * rails_.dimensions();
     simd_.copy_finite(static_cast<const float*>(inputs[0]), values, z_.extend(values));
     if (prior_bits_) priors_.append(static_cast<const float*>(inputs[1]), steps * prior_bits_);
     received_ += steps;
     for (;;) {
-        const Layout next = layout(endless);
+        const Layout next = next_batch(endless);
         if (received_ - written_ < next.symbols + next.guard + next.overlap) break;
         attempt(next, endless, out);
     }
@@ -76,7 +98,7 @@ void Detector::work(const void* const* inputs, size_t steps, Output& out) {
 
 void Detector::finish(Output& out) {
     while (written_ < received_) {
-        const Layout next = layout(received_ - written_);
+        const Layout next = next_batch(received_ - written_);
         const size_t needed = history + next.symbols + next.guard + next.overlap;
         z_.pad_to(needed * rails_.dimensions());
         priors_.pad_to(needed * prior_bits_);
@@ -115,7 +137,7 @@ void Detector::attempt(const Layout& layout, int64_t end, Output& out) {
     if (++calm_batches_ % 64 == 0)
         overlap_ = std::max<int>(round_up(overlap_ / 2, 8), rails_.overlap());
 
-    const size_t count = std::min<int64_t>(layout.symbols, received_ - written_);
+    const size_t count = std::min<int64_t>(layout.kept, received_ - written_);
     write(layout, count, out);
     z_.drop(count * rails_.dimensions());
     priors_.drop(count * prior_bits_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <cstdint>
 #include <vector>
 
@@ -30,6 +31,8 @@ public:
     int bits() const { return bits_; }
     int dimensions() const { return dimensions_; }
     int filler() const { return filler_; }
+    // The features [m][K] that the weights came from.
+    const std::vector<std::complex<float>>& features() const { return features_; }
     bool same_shape(const Trellis& other) const;
 
     // Whether the branch weights fit the range of the linear domain.
@@ -41,6 +44,7 @@ public:
 
 private:
     int size_, memory_, states_ = 1, bits_ = 0, dimensions_, filler_, overlap_ = 0;
+    std::vector<std::complex<float>> features_;
     bool fits_linear_;
     Domain safe_domain_ = Domain::log;
     std::vector<float> weights_, bias_, forward_[2], backward_[2], inner_, oldest_[2], head_, tail_;

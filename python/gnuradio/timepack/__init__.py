@@ -1,5 +1,6 @@
 """GNU Radio blocks for faster-than-Nyquist links. See docs/blocks.md."""
 
+from gnuradio.timepack._adaptive import adaptive_shortener
 from gnuradio.timepack._channel import awgn, hpa, isi_channel, mimo_channel, mux_filter, transponder
 from gnuradio.timepack._coding import (
     bch_decoder,
@@ -10,6 +11,13 @@ from gnuradio.timepack._coding import (
     ldpc_decoder,
     ldpc_encoder,
     turbo_receiver,
+)
+from gnuradio.timepack._radio import (
+    baseband_deframer,
+    baseband_framer,
+    pl_framer,
+    radio_receiver,
+    radio_transmitter,
 )
 from gnuradio.timepack._receive import air_meter, bcjr_detector, channel_shortener
 from gnuradio.timepack._transmit import carrier_mux, precoder, predistorter, pulse_shaper
@@ -29,8 +37,11 @@ from timepack import (
 __all__ = [
     "Design",
     "Link",
+    "adaptive_shortener",
     "air_meter",
     "awgn",
+    "baseband_deframer",
+    "baseband_framer",
     "baseline",
     "bch_decoder",
     "bch_encoder",
@@ -49,9 +60,12 @@ __all__ = [
     "mux_filter",
     "optimal_filter",
     "optimal_pulse",
+    "pl_framer",
     "precoder",
     "predistorter",
     "pulse_shaper",
+    "radio_receiver",
+    "radio_transmitter",
     "shorten",
     "train",
     "transponder",

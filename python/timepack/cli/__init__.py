@@ -8,13 +8,15 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
-from timepack.cli import demo, design, doctor, figures, grc, optimize, simulate
+from timepack.cli import demo, design, doctor, figures, grc, optimize, rx, simulate, tx
 
 VERBS = {
     "simulate": simulate,
     "design": design,
     "optimize": optimize,
     "figures": figures,
+    "tx": tx,
+    "rx": rx,
     "demo": demo,
     "grc": grc,
     "doctor": doctor,
