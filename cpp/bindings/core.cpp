@@ -69,6 +69,14 @@ void bind_core(py::module_& module) {
         .def_buffer([](Output& out) {
             return py::buffer_info(reinterpret_cast<uint8_t*>(out.spill.data()), out.spill.size());
         })
+        .def_property_readonly("targets",
+                               [](const Output& out) {
+                                   std::vector<std::pair<uint64_t, std::vector<Complex>>> targets;
+                                   for (const Report& report : out.reports)
+                                       if (!report.target.empty())
+                                           targets.emplace_back(report.step, report.target);
+                                   return targets;
+                               })
         .def_property_readonly("reports", [](const Output& out) {
             std::vector<Readings> reports;
             for (const Report& report : out.reports) reports.push_back(report.readings);
@@ -80,6 +88,7 @@ void bind_core(py::module_& module) {
         .def_property_readonly("output", &Kernel::output)
         .def_property_readonly("rate", &Kernel::rate)
         .def("process", &process)
+        .def("follow", &Kernel::follow, Unlocked())
         .def("flush", &flush, Unlocked())
         .def("reset", &Kernel::reset, Unlocked())
         .def("readings", &Kernel::readings, Unlocked());

@@ -128,6 +128,8 @@ void Adaptor::feed(size_t steps, const gr_vector_const_void_star& inputs) {
         get_tags_in_window(found, i, 0, steps * per_step);
         for (gr::tag_t& tag : found) {
             const long double step = steps_taken_ + (tag.offset - nitems_read(i)) / 1.0L / per_step;
+            if (!i && pmt::eq(tag.key, target_) && pmt::is_c32vector(tag.value))
+                kernel_->follow(step, pmt::c32vector_elements(tag.value));
             tag.offset = first_item_ + std::llround(step * items_per_step);
             tags_.push_back(tag);
         }
@@ -147,15 +149,19 @@ void Adaptor::flush() {
 void Adaptor::deliver_reports() {
     for (const Report& report : out_.reports) {
         pmt::pmt_t message = pmt::make_dict();
-        for (const auto& [name, value] : report.readings) {
+        const auto announce = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
             gr::tag_t tag;
             tag.offset = first_item_ + report.step * kernel_->output().per_step;
-            tag.key = pmt::mp(name);
-            tag.value = pmt::from_double(value);
+            tag.key = key;
+            tag.value = value;
             tag.srcid = alias_pmt();
             if (options_.tag_reports) tags_.push_back(tag);
-            message = pmt::dict_add(message, tag.key, tag.value);
-        }
+            message = pmt::dict_add(message, key, value);
+        };
+        for (const auto& [name, value] : report.readings)
+            announce(pmt::mp(name), pmt::from_double(value));
+        if (!report.target.empty())
+            announce(target_, pmt::init_c32vector(report.target.size(), report.target));
         if (options_.publish_reports) message_port_pub(status_, message);
     }
     out_.reports.clear();

@@ -7,7 +7,8 @@
 namespace timepack {
 
 // Runs any kernel as a GNU Radio block. It flushes the kernel's tail when the input ends, moves
-// tags to the matching output item, and turns an exception into the end of the stream.
+// tags to the matching output item, and turns an exception into the end of the stream. A tag
+// "target" carries a report's target from one kernel to another.
 class Adaptor : public gr::block {
 public:
     struct Options {
@@ -38,7 +39,7 @@ private:
 
     const std::shared_ptr<Kernel> kernel_;
     const Options options_;
-    const pmt::pmt_t status_ = pmt::mp("status");
+    const pmt::pmt_t status_ = pmt::mp("status"), target_ = pmt::mp("target");
 
     Output out_;
     std::vector<gr::tag_t> tags_;  // with output offsets, waiting for their items

@@ -21,6 +21,11 @@ from timepack.coding.stages import (
 )
 from timepack.coding.turbo import TurboReceiver
 from timepack.link.link import Link
+from timepack.link.simulate import simulate
+from timepack.radio.framing import BasebandDeframer, BasebandFramer, PlFramer
+from timepack.radio.receiver import RadioReceiver
+from timepack.radio.transmitter import RadioTransmitter
+from timepack.receive.adaptive import AdaptiveShortener
 from timepack.receive.baselines import baseline
 from timepack.receive.closed_form import shorten
 from timepack.receive.design import ChannelShortener, Design
@@ -40,9 +45,12 @@ from timepack.transmit.shaper import PulseShaper
 from timepack.transmit.symbols import Predistorter
 
 __all__ = [
+    "AdaptiveShortener",
     "AirMeter",
     "Amplifier",
     "Awgn",
+    "BasebandDeframer",
+    "BasebandFramer",
     "BchDecoder",
     "BchEncoder",
     "BitDeinterleaver",
@@ -59,9 +67,12 @@ __all__ = [
     "Link",
     "MimoChannel",
     "MuxFilter",
+    "PlFramer",
     "Precoder",
     "Predistorter",
     "PulseShaper",
+    "RadioReceiver",
+    "RadioTransmitter",
     "Transponder",
     "TurboReceiver",
     "baseline",

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "kernels/core/dispatch.h"
 #include "kernels/core/kernel.h"
 #include "kernels/detection/rails.h"
@@ -20,14 +22,17 @@ private:
     // so `guard` symbols there are thrown away and detected again in another batch.
     struct Layout {
         int window, overlap, guard, symbols;
+        int kept = symbols;
     };
 
     void begin() override;
     void work(const void* const* inputs, size_t steps, Output& out) override;
+    void retarget(uint64_t step, const std::vector<Complex>& target) override;
     void finish(Output& out) override;
     Readings read() const override;
 
     Layout layout(int64_t wanted) const;
+    Layout next_batch(int64_t wanted);
     void attempt(const Layout& layout, int64_t end, Output& out);
     void write(const Layout& layout, size_t count, Output& out) const;
 
@@ -37,7 +42,8 @@ private:
     const bool max_log_, coarse_;
     const size_t prior_bits_, rail_width_;
 
-    Buffer<float> z_, priors_;  // from `history` symbols before the next output
+    std::map<int64_t, Rails> changes_;  // by their first symbol
+    Buffer<float> z_, priors_;          // from `history` symbols before the next output
     Buffer<float> scratch_, results_[2];
     DomainChooser chooser_[2];
     int64_t received_ = 0, written_ = 0, log_domain_ = 0;

@@ -174,6 +174,7 @@ class Signal(Table):
     reference_baud: float = key(27.5e6, checks.positive)
     reference_spacing_hz: float = key(41.5e6, checks.positive, SATELLITE)
     samples_per_symbol: float | None = key(None, real(*SAMPLES_PER_SYMBOL_RANGE), WAVEFORM)
+    pilots: bool = key(True, checks.flag, WAVEFORM)
     predistortion: int | None = key(None, integer(0, 2), SATELLITE)
 
 
@@ -189,6 +190,7 @@ class Channel(Table):
     omux: Any = key("dvbs2", _name_or_table(mux.NAMES, FILTER_TABLE), SATELLITE)
     imux_bandwidth_hz: float | None = key(None, checks.positive, SATELLITE)
     omux_bandwidth_hz: float | None = key(None, checks.positive, SATELLITE)
+    phase_step_deg: float = key(0.0, real(-360, 360), SATELLITE)
 
 
 @dataclass(frozen=True)
