@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from tqdm import tqdm
+
 from timepack.link.link import Link
 from timepack.link.scenario_file import built_in, parse_value
 from timepack.studies.spreadsheet import columns
@@ -66,6 +68,11 @@ def _assignments(flag: str, words: Sequence[str]) -> dict[str, str]:
         if "=" not in word:
             raise ValueError(f"{flag} takes table.key=value, not {word!r}")
     return dict(word.split("=", 1) for word in words)
+
+
+def counter(label: str) -> tqdm:
+    """A running count of work that has no known end, on standard error if that is a terminal."""
+    return tqdm(desc=label, bar_format="{desc}: {n:.0f}, {elapsed}", leave=False, disable=None)
 
 
 def print_json(value: Any) -> None:

@@ -66,7 +66,7 @@ def run(options: argparse.Namespace) -> None:
             source = stack.enter_context(radio_options.reading(options.input))
             chunks = iter(lambda: source.read(size), b"")
         file, form = _open_output(stack, link, transmitter.sample_rate, options)
-        bar = stack.enter_context(common.progress_bar(None, "samples"))
+        bar = stack.enter_context(common.counter("samples"))
         for count, samples in _modulate(transmitter, chunks, options.payload):
             if transmitter.clipped() and not totals["clipped"]:
                 bar.write("timepack: samples are clipping: raise --backoff-db", sys.stderr)
