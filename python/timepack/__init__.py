@@ -21,7 +21,6 @@ from timepack.coding.stages import (
 )
 from timepack.coding.turbo import TurboReceiver
 from timepack.link.link import Link
-from timepack.link.simulate import simulate
 from timepack.radio.framing import BasebandDeframer, BasebandFramer, PlFramer
 from timepack.radio.receiver import RadioReceiver
 from timepack.radio.transmitter import RadioTransmitter
