@@ -48,7 +48,7 @@ def mux_fir(sample_rate: float, kind: str, response: Any, bandwidth_hz: float | 
     sample_rate = checks.positive("sample_rate", sample_rate)
     gain = mux_response(kind, response, bandwidth_hz).gain
     for size in (1 << 12, 1 << 14, 1 << 16):
-        frequency = np.fft.fftfreq(size)
+        frequency = np.fft.fftfreq(size, 1.0)
         # The response jumps where the band wraps round. Bridging that keeps the taps short.
         edge = np.clip((np.abs(frequency) - 0.45) / 0.05, 0, 1)
         bridge = edge - np.sin(2 * np.pi * edge) / (2 * np.pi)

@@ -32,7 +32,9 @@ class FrontEnd:
         return cls(low_pass(width, transition), samples_per_symbol, phases)
 
     def stream(self) -> Stream | None:
-        return self.response and sampler(self.response, self.samples_per_symbol, self.phases)
+        if self.response is None:
+            return None
+        return sampler(self.response, self.samples_per_symbol, self.phases)
 
     def noise_correlation(self, count: int) -> Reals:
         """At lags of 0 to count - 1 output samples, for N0 = 1."""

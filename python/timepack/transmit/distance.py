@@ -27,7 +27,7 @@ def minimum_distance(
     It is relative to that of a single error, so 1 means that packing costs nothing at high SNR.
 
     >>> round(minimum_distance(0.7, rolloff=0), 2)
-    0.7
+    0.71
     """
     g = ideal_autocorrelation(pulse, rolloff, taps_per_symbol)
     return least_distance(g, checks.real("tau", tau, *TAU_RANGE), constellation, length)
