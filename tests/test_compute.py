@@ -145,7 +145,7 @@ def test_a_channel_is_trained_once_for_all_its_pieces(small_pieces, monkeypatch)
     monkeypatch.setattr(
         Receivers, "_training", lambda self, **kw: trained.append(1) or training(self, **kw)
     )
-    simulate(SATELLITE, compute=SERIAL)
+    simulate(SATELLITE.replace({"measure.seed": 77}), compute=SERIAL)  # one that no link has had
     assert len(trained) == 1
 
     workers = Shuffled(2, 0)

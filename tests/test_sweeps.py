@@ -128,6 +128,12 @@ def test_labels_stay_text_and_numbers_stay_exact(run, tmp_path):
         assert f"{words} -->" in (tmp_path / "plot.svg").read_text()
 
 
+@pytest.mark.parametrize("saved", ["é".encode("cp1252") + b"'", "é".encode() + b"' # \xe9"])
+def test_a_label_survives_a_code_page_and_a_stray_byte(tmp_path, saved):
+    (tmp_path / "study.toml").write_bytes(b"[[curve]]\nlabel = '" + saved)
+    assert Study.load(tmp_path / "study.toml").curves[0].label == "é"
+
+
 def test_a_lone_snr_puts_the_swept_key_across(run, tmp_path):
     flags = ["--set", "measure.snr_db=5", "--sweep", "signal.tau=0.6:1:0.2"]
     _, out, _ = run(GAUSSIAN, *flags, "--plot", "plot.svg")

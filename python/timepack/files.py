@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 def read_text(path: Path) -> str:
@@ -33,8 +34,9 @@ def read_text(path: Path) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        # Numbers and keys are ASCII, so a wrong guess at a code page can only mangle remarks.
-        text = data.decode("cp1252", errors="replace")
+        # Numbers and keys are ASCII, so a wrong guess at a code page can only mangle prose. Only
+        # the bytes that are not UTF-8 are guessed at, so that one of them spares the labels.
+        text = data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
     if "\0" in text:
         raise ValueError(f"{path} is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

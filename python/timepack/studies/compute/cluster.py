@@ -75,7 +75,10 @@ class Cluster:
         return [(self._running.pop(future), outcome)]
 
     def close(self) -> None:
-        with contextlib.suppress(OSError):
+        from distributed.utils import silence_logging_cmgr
+
+        # Dask would print a traceback of its attempt to find a lost scheduler.
+        with contextlib.suppress(OSError), silence_logging_cmgr(logging.CRITICAL):
             self._client.close(timeout=_CONNECT_S)
 
     def _lost(self) -> RuntimeError:
