@@ -55,7 +55,7 @@ def plot_study(path: Path, results: Sequence[Series], plot: Mapping[str, str]) -
         return
     x, y = choose_axes(plot, results)
     drawn, snr_kind = lines(results, x, y), results[0].snr_kind
-    outside = len(drawn) > 6
+    outside = len(drawn) > 5
     with plots.figure(path, 8.2 if outside else 6.4) as drawing:
         axes = drawing.subplots()
         styles = zip(_styles(drawn), itertools.cycle(_MARKERS), strict=False)
