@@ -35,7 +35,7 @@ if __name__ == '__main__':
 endif()
 
 install(TARGETS _kernels DESTINATION ${site}/timepack)
-install(DIRECTORY python/ DESTINATION ${site} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY python/ DESTINATION ${site} PATTERN __pycache__ EXCLUDE PATTERN __init__.pyi EXCLUDE)
 install(DIRECTORY grc DESTINATION ${site}/gnuradio/timepack)
 if(have_gnuradio)
   install(TARGETS _blocks DESTINATION ${site}/gnuradio/timepack)

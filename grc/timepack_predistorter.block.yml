@@ -1,5 +1,5 @@
 id: timepack_predistorter
-label: Predistorter
+label: Mapper and Predistorter
 category: '[Time Packing]/Transmitter'
 flags: [python]
 

@@ -104,6 +104,28 @@ def test_coded_link(folder):
     assert 5000 < after < 30_000
 
 
+def test_radio_link(folder):
+    compile_example(folder, "radio_link")
+    script = """
+import json, time, pmt, radio_link
+from gnuradio import blocks
+from PyQt5 import Qt
+application, top, messages = Qt.QApplication([]), radio_link.radio_link(), blocks.message_debug()
+top.msg_connect(top.radio_receiver, "status", messages, "store")
+top.start()
+while messages.num_messages() < 40:
+    time.sleep(0.01)
+top.stop()
+top.wait()
+open("status.json", "w").write(json.dumps(pmt.to_python(messages.get_message(39))))
+"""
+    python(folder, "-c", script)
+    status = json.loads((folder / "status.json").read_text())
+    assert status["frames_good"] > 30
+    assert status["ber"] == 0
+    assert status["offset_hz"] == pytest.approx(40e3, rel=0.01)
+
+
 def test_amplifier_and_meter(folder):
     (before,), (after,) = slide(folder, "amplifier_and_meter", ["air_meter"], "ibo_db", 0)
     assert 4 > before > after + 0.5 > 2

@@ -22,6 +22,7 @@ class Stream:
         self._kernel = kernel
         self._ports = kernel.inputs
         self._reports: list[Readings] = []  # those of the latest call
+        self._waiting: list[NDArray[Any]]  # input that does not make a whole step yet
         self._drop_waiting()
 
     def __call__(self, *inputs: ArrayLike) -> NDArray[Any]:

@@ -45,7 +45,8 @@ def read_table(path: Path, columns: int | None = None) -> Table:
     dialect, columns = _sniff(path, lines[:200], columns)
 
     rows: list[list[complex]] = []
-    row_lines, headers = [], {}
+    row_lines = []
+    headers: dict[int, list[str]] = {}
     for number, line in lines:
         cells = [] if dialect.is_remark(line) else dialect.cells(line)
         values = [value for cell in cells if (value := dialect.number(cell)) is not None]
