@@ -42,7 +42,7 @@ def test_example_scripts(script, capsys, monkeypatch, tmp_path):
 def test_pages(page, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     text, namespace = page.read_text(), {}
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+    for target in re.findall(r"""(?:\]\(|src=")(?!http)([^)#"]+)""", text):
         assert (page.parent / target).exists(), target
     for language, code in BLOCK.findall(text):
         if language == "python":
