@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output", type=Path, default=Path("figures"), metavar="FOLDER", help="default: figures"
     )
     parser.add_argument("--format", choices=[end[1:] for end in plots.FORMATS], default="png")
-    parser.add_argument("--full", action="store_true", help="finer and longer: takes hours")
+    parser.add_argument("--full", action="store_true", help="finer grids and far longer runs")
     common.add_set_argument(parser)
     instead = parser.add_mutually_exclusive_group()
     instead.add_argument("--list", action="store_true", help="only name the figures")
