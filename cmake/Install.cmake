@@ -40,3 +40,13 @@ install(DIRECTORY grc DESTINATION ${site}/gnuradio/timepack)
 if(have_gnuradio)
   install(TARGETS _blocks DESTINATION ${site}/gnuradio/timepack)
 endif()
+
+# Stored results are tied to the sources that made them, and so survive a rebuild of the same ones.
+file(GLOB_RECURSE digested CONFIGURE_DEPENDS cpp/kernels/* cpp/bindings/*)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${digested})
+file(WRITE ${PROJECT_BINARY_DIR}/kernels.sha256 "")
+foreach(source ${digested} ${PROJECT_SOURCE_DIR}/CMakeLists.txt)
+  file(SHA256 ${source} digest)
+  file(APPEND ${PROJECT_BINARY_DIR}/kernels.sha256 "${digest}\n")
+endforeach()
+install(FILES ${PROJECT_BINARY_DIR}/kernels.sha256 DESTINATION ${site}/timepack)

@@ -7,7 +7,7 @@
 """
 
 from timepack.channel.amplifier import Amplifier
-from timepack.channel.linear import Awgn, IsiChannel
+from timepack.channel.linear import Awgn, IsiChannel, MimoChannel
 from timepack.channel.mux import MuxFilter
 from timepack.channel.transponder import Transponder
 from timepack.coding.stages import (
@@ -21,20 +21,25 @@ from timepack.coding.stages import (
 )
 from timepack.coding.turbo import TurboReceiver
 from timepack.link.link import Link
-from timepack.link.simulate import simulate
 from timepack.radio.framing import BasebandDeframer, BasebandFramer, PlFramer
 from timepack.radio.receiver import RadioReceiver
 from timepack.radio.transmitter import RadioTransmitter
 from timepack.receive.adaptive import AdaptiveShortener
+from timepack.receive.baselines import baseline
 from timepack.receive.closed_form import shorten
 from timepack.receive.design import ChannelShortener, Design
 from timepack.receive.detector import Detector
 from timepack.receive.meter import AirMeter
 from timepack.receive.training import train
+from timepack.studies.compute.options import Compute
 from timepack.studies.optimize import optimize
+from timepack.studies.simulate import simulate
+from timepack.studies.sweep import sweep
 from timepack.studies.threshold import threshold
 from timepack.transmit.carriers import CarrierMux
 from timepack.transmit.constellations import constellation
+from timepack.transmit.distance import mazo_limit, minimum_distance
+from timepack.transmit.filters import Precoder, optimal_filter, optimal_pulse, waterfilling
 from timepack.transmit.shaper import PulseShaper
 from timepack.transmit.symbols import Predistorter
 
@@ -51,6 +56,7 @@ __all__ = [
     "BitInterleaver",
     "CarrierMux",
     "ChannelShortener",
+    "Compute",
     "Design",
     "Detector",
     "FrameEncoder",
@@ -58,18 +64,27 @@ __all__ = [
     "LdpcDecoder",
     "LdpcEncoder",
     "Link",
+    "MimoChannel",
     "MuxFilter",
     "PlFramer",
+    "Precoder",
     "Predistorter",
     "PulseShaper",
     "RadioReceiver",
     "RadioTransmitter",
     "Transponder",
     "TurboReceiver",
+    "baseline",
     "constellation",
+    "mazo_limit",
+    "minimum_distance",
+    "optimal_filter",
+    "optimal_pulse",
     "optimize",
     "shorten",
     "simulate",
+    "sweep",
     "threshold",
     "train",
+    "waterfilling",
 ]

@@ -1,7 +1,7 @@
 """GNU Radio blocks for faster-than-Nyquist links. See docs/blocks.md."""
 
 from gnuradio.timepack._adaptive import adaptive_shortener
-from gnuradio.timepack._channel import awgn, hpa, isi_channel, mux_filter, transponder
+from gnuradio.timepack._channel import awgn, hpa, isi_channel, mimo_channel, mux_filter, transponder
 from gnuradio.timepack._coding import (
     bch_decoder,
     bch_encoder,
@@ -20,9 +20,19 @@ from gnuradio.timepack._radio import (
     radio_transmitter,
 )
 from gnuradio.timepack._receive import air_meter, bcjr_detector, channel_shortener
-from gnuradio.timepack._transmit import carrier_mux, predistorter, pulse_shaper
+from gnuradio.timepack._transmit import carrier_mux, precoder, predistorter, pulse_shaper
 
-from timepack import Design, Link, constellation, shorten, train
+from timepack import (
+    Design,
+    Link,
+    baseline,
+    constellation,
+    optimal_filter,
+    optimal_pulse,
+    shorten,
+    train,
+    waterfilling,
+)
 
 __all__ = [
     "Design",
@@ -32,6 +42,7 @@ __all__ = [
     "awgn",
     "baseband_deframer",
     "baseband_framer",
+    "baseline",
     "bch_decoder",
     "bch_encoder",
     "bcjr_detector",
@@ -45,8 +56,12 @@ __all__ = [
     "isi_channel",
     "ldpc_decoder",
     "ldpc_encoder",
+    "mimo_channel",
     "mux_filter",
+    "optimal_filter",
+    "optimal_pulse",
     "pl_framer",
+    "precoder",
     "predistorter",
     "pulse_shaper",
     "radio_receiver",
@@ -55,4 +70,5 @@ __all__ = [
     "train",
     "transponder",
     "turbo_receiver",
+    "waterfilling",
 ]

@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
-from timepack.cli import demo, design, doctor, grc, optimize, rx, simulate, tx
+from timepack.cli import demo, design, doctor, figures, grc, optimize, rx, simulate, tx
 
 VERBS = {
     "simulate": simulate,
@@ -16,6 +16,7 @@ VERBS = {
     "optimize": optimize,
     "tx": tx,
     "rx": rx,
+    "figures": figures,
     "demo": demo,
     "grc": grc,
     "doctor": doctor,

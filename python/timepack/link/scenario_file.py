@@ -16,6 +16,8 @@ from timepack.tables.lists import is_path
 Tables = dict[str, dict[str, Any]]
 
 VERSION = 1
+# Tables that describe a study of the link. They are read in studies/study.py.
+_EXTRAS = ("sweep", "curve", "plot", "full")
 _BUILT_IN = Path(__file__).parents[1] / "scenarios"
 
 
@@ -25,6 +27,11 @@ def built_in() -> list[str]:
 
 def read_scenario(scenario: str | os.PathLike[str]) -> Tables:
     """The tables of a file or of a built-in scenario, with lower-case keys and full paths."""
+    return read_with_extras(scenario)[0]
+
+
+def read_with_extras(scenario: str | os.PathLike[str]) -> tuple[Tables, dict[str, Any], Path]:
+    """The link's tables, the study's, and the folder that the names of files start from."""
     path, name = Path(scenario), str(scenario).lower()
     if not path.exists() or path.is_dir():
         if name not in built_in():
@@ -38,13 +45,22 @@ def read_scenario(scenario: str | os.PathLike[str]) -> Tables:
     except tomllib.TOMLDecodeError as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from None
     checks.version(tables.pop("version", VERSION), VERSION)
+    extras = {name: tables.pop(name) for name in _EXTRAS if name in tables}
 
     check_tables(tables)
     for table, keys in tables.items():
         if not isinstance(keys, dict):
             raise ValueError(f"{table} must be a table, written [{table}]")
-        _resolve_paths(keys, path.parent)
-    return tables
+    return located(tables, path.parent), extras, path.parent
+
+
+def located(value: Any, folder: Path) -> Any:
+    """A value or a table, with the names of files taken from `folder`."""
+    if isinstance(value, dict):
+        return {key: located(each, folder) for key, each in value.items()}
+    if is_path(value):
+        return str(folder / Path(str(value).replace("\\", "/")).expanduser())
+    return value
 
 
 def with_changes(tables: Tables, changes: Mapping[str, Any]) -> Tables:
@@ -65,7 +81,7 @@ def with_changes(tables: Tables, changes: Mapping[str, Any]) -> Tables:
 def check_tables(names: Iterable[str]) -> None:
     for name in names:
         if name not in TABLES:
-            hint = _home_of(name) or checks.suggestion(name, TABLES)
+            hint = _home_of(name) or checks.suggestion(name, [*TABLES, *_EXTRAS])
             raise ValueError(f"unknown table {name}{hint}; a scenario has {', '.join(TABLES)}")
 
 
@@ -95,20 +111,14 @@ def _toml(value: Any) -> str:
     return json.dumps(str(value).strip("()") if isinstance(value, complex) else value)
 
 
-def _resolve_paths(keys: dict[str, Any], folder: Path) -> None:
-    for key, value in keys.items():
-        if isinstance(value, dict):
-            _resolve_paths(value, folder)
-        elif is_path(value):
-            keys[key] = str(folder / Path(value.replace("\\", "/")).expanduser())
-
-
-def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
+def _lower_keys(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return [_lower_keys(each) for each in table] if isinstance(table, list) else table
     lowered: dict[str, Any] = {}
     for key, value in table.items():
         if key.lower() in lowered:
             raise ValueError(f"{key.lower()} is given twice, in different letter cases")
-        lowered[key.lower()] = _lower_keys(value) if isinstance(value, dict) else value
+        lowered[key.lower()] = _lower_keys(value)
     return lowered
 
 
