@@ -31,7 +31,7 @@ def downlink(link: timepack.Link, data: NDArray[np.uint8]) -> tuple[Samples, flo
     if link.channel.kind == "satellite":
         rate = link.samples_per_symbol
         sent = timepack.RadioTransmitter(link, backoff_db=0)(data)
-        sent = timepack.Transponder(**transponder_parameters(link))(sent)
+        sent = timepack.Transponder(**transponder_parameters(link, 0))(sent)
     else:
         rate = 1.9
         sent = timepack.RadioTransmitter(link, rate * link.symbol_rate)(data)

@@ -44,9 +44,7 @@ def main() -> None:
     parser.add_argument("--files", type=int, default=10)
     parser.add_argument("--cases", type=int, nargs="+", default=range(len(CASES)))
     options = parser.parse_args()
-    print(
-        "| MODCOD | tau | channel | ideal (dB) | radio (dB) | loss (dB) |\n|---|---|---|---|---|---|"
-    )
+    print("| MODCOD | tau | channel | ideal (dB) | radio (dB) | loss (dB) |\n" + "|---" * 6 + "|")
     for modulation, rate, tau, ibo_db in (CASES[case] for case in options.cases):
         frames = {"measure.frames": options.files * FRAMES_IN_A_FILE, "measure.symbols": 20_000}
         link = radio_link(modulation, rate, tau, ibo_db).replace(frames)

@@ -77,7 +77,7 @@ def sustain(signal: Samples, data: NDArray[np.uint8], threads: int, duration_s: 
 
 
 def latency(signal: Samples, duration_s: float) -> None:
-    """From the arrival of a frame's last sample to its bytes, with the samples paced as by a radio."""
+    """From the arrival of a frame's last sample to its bytes, at the pace of a radio."""
     receiver = timepack.RadioReceiver(LINK, RATE, live=True)
     frame_s, samples, delays = len(signal) / FRAMES / 2 / PACED_BAUD, 0, []
     start = time.perf_counter()

@@ -92,6 +92,8 @@ def test_defaults_compile_and_run(platform, tmp_path, key, source):
     elif key == "timepack_mimo_channel":
         changes = {"channel.kind": "mimo", "channel.taps": [[[1, 0.5]]]}
         canvas.add("timepack_link", "link", channel="isi", changes=changes)
+    elif key == "timepack_adaptive_shortener":
+        canvas.add("timepack_link", "link")
     elif source == "link":
         settings = {"modulation": '"16apsk"', "carriers": 3, "rate": '"2/3"', "frame": "short"}
         canvas.add("timepack_link", "link", channel="satellite", **settings)
@@ -101,7 +103,8 @@ def test_defaults_compile_and_run(platform, tmp_path, key, source):
     top = canvas.build(tmp_path)
     top.run()
     assert top.tested.error() == ""
-    assert top.tested.nitems_written(0) > 0
+    finds_nothing_in_zeros = key in ("timepack_radio_receiver", "timepack_baseband_deframer")
+    assert (top.tested.nitems_written(0) == 0) == finds_nothing_in_zeros
 
 
 @pytest.mark.parametrize(
@@ -110,6 +113,8 @@ def test_defaults_compile_and_run(platform, tmp_path, key, source):
         ("timepack_pulse_shaper", {"samples_per_symbol": 1}),
         ("timepack_bcjr_detector", {"target": "[1] * 20"}),
         ("timepack_awgn", {"source": "link"}),
+        ("timepack_radio_transmitter", {"constellation": "8psk", "rate": "1/2"}),
+        ("timepack_radio_receiver", {"sample_rate": 5e5}),
         ("timepack_turbo_receiver", {"rate": "9/10", "frame": "short"}),
     ],
 )

@@ -206,7 +206,7 @@ def test_a_radio_that_outruns_the_processor_loses_whole_frames(on_radio):
     """The driver delivers at once, and the detector has 256 states."""
     data = file_of(SHORT, 400).tobytes()
     Path("in").write_bytes(data)
-    np.concatenate([sent()[: 400 * FRAME]]).tofile("air")
+    sent().tofile("air")
     slow = ["--set", "receiver.memory=8", "--duration-s", str(400 * FRAME / 2e6)]
     done = on_radio("rx", "--input", RADIO + ",pace=2e7", "--output", "out", *slow)
     totals = json.loads(done.stdout)

@@ -50,12 +50,7 @@ def test_the_symbols_are_those_of_gr_dtv(modulation, rate):
     labels = timepack.FrameEncoder(modulation, rate, code.frame)(bits)
     mine = timepack.PlFramer(modulation, rate, code.frame, pilots)(labels)[: len(theirs)]
     assert len(theirs) > 2 * len(labels) / (len(bits) / code.message_bits)
-    # gr-dtv gives an APSK's outer ring, and not its mean, the header's energy.
-    np.testing.assert_allclose(mine[:90], theirs[:90], atol=1e-6)
-    known = np.isclose(np.abs(mine), 1, atol=1e-5)
-    np.testing.assert_allclose(mine[known], theirs[known], atol=1e-5)
-    scale = np.abs(theirs[90] / mine[90])
-    np.testing.assert_allclose(scale * mine[~known], theirs[~known], atol=1e-5)
+    np.testing.assert_allclose(mine, theirs, atol=1e-5)
 
 
 @pytest.mark.parametrize("pilots", [True, False])
@@ -125,6 +120,18 @@ def test_a_broken_transport_stream_is_refused(stream, message):
 def test_links_that_cannot_go_on_the_air(end, changes, message):
     with pytest.raises(ValueError, match=message):
         end(SHORT.replace(changes))
+
+
+@pytest.mark.parametrize("rate", [1, 2, 2.5, 8])
+def test_the_transmitter_is_its_parts(rate):
+    symbols = timepack.PlFramer("qpsk", "1/2", "short")(
+        timepack.FrameEncoder("qpsk", "1/2", "short")(BITS)
+    )
+    found = timepack.RadioTransmitter(SHORT, rate * SHORT.symbol_rate, backoff_db=0)(DATA)
+    guard = round(len(found) / rate - len(symbols)) // 2
+    np.testing.assert_allclose(
+        found, timepack.PulseShaper(rate, 0.75)(np.pad(symbols, guard)), atol=1e-5
+    )
 
 
 def test_the_transmitter_keeps_its_level_and_counts_clipping():

@@ -189,6 +189,12 @@ void ChannelModel::learn(const RadioSetup& setup, const Complex* x, const Comple
 }
 
 Equaliser::Equaliser(const RadioSetup& setup, ChannelModel channel) : model(std::move(channel)) {
+    // Whatever was learnt from rubbish, the detector must get a finite target.
+    float size = std::norm(model.known_gain);
+    for (const Complex tap : model.taps) size += std::norm(tap);
+    for (const Complex lag : model.noise) size += std::abs(lag);
+    if (!(size < 1e6f)) model = ChannelModel(setup, 1);
+
     const size_t K = setup.K;
     const Matrix V = setup.covariance();
     const Spectra spectra(model, V);

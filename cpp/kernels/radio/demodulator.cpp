@@ -50,6 +50,7 @@ void Demodulator::observe(const ChannelModel& model, int reach) {
 }
 
 void Demodulator::retime(const Line& lateness) {
+    if (!std::isfinite(lateness(0))) return;
     const double first = std::clamp(lateness(0), -1.0, 1.0);
     const double last = std::clamp(lateness(span_), -1.0, 1.0);
     geometry_.start += first * geometry_.step;
@@ -162,7 +163,7 @@ Reception Demodulator::decode(bool afresh, bool learn) {
     const auto detect = [&](const float* priors) {
         lap("decode");
         if (priors) {
-            const double doubt = detector_.soft_symbols(priors, 0, span_, x_.data());
+            const double doubt = detector_.soft_symbols(priors, x_.data());
             refine_phase();
             if (afresh) {
                 use(std::make_shared<Equaliser>(setup_, refine_channel(doubt)));
@@ -171,7 +172,7 @@ Reception Demodulator::decode(bool afresh, bool learn) {
             }
             lap("synchronise");
         }
-        const float* const llrs = detector_.detect(z_.data(), 0, span_, priors);
+        const float* const llrs = detector_.detect(z_.data(), priors);
         lap("detect");
         return llrs;
     };
@@ -219,30 +220,38 @@ Complex Demodulator::agreement(size_t first, size_t last) const {
     return sum;
 }
 
-// Without pilots, a second-order loop on soft decisions carries the header's phase along the frame.
+// Without pilots, a Kalman filter on soft decisions carries the header's phase along the frame.
 void Demodulator::walk(bool afresh) {
     constexpr size_t stride = 128, lead = 32;
+    constexpr double wander = 6e-6;  // of the phase's variance, each symbol
     std::vector<Measurement> phases = known_phases_;
-    double position = phases[0].position, phase = phases[0].value, slope = 0, share = 0.7;
-    double steps = afresh ? 3 : 30;
+    double position = phases[0].position, phase = phases[0].value, slope = 0;
+    // The covariance of the phase and its slope, which at first is only as good as a header's.
+    double pp = phases[0].variance, ps = 0;
+    double ss = afresh ? 12 * pp / std::pow(PlFormat::header_symbols, 2) : 1e-9;
+    double share = 0.4;  // of the information that known symbols would give
     for (size_t first = PlFormat::header_symbols; first < setup_.format.symbols; first += stride) {
         const size_t last = std::min(first + stride, span_), end = std::min(last + lead, span_);
         phase_.set(first - lead, end, position, phase, slope);
         phase_.remove(shortened_, setup_.K, first - lead, end, gain_, z_.data());
-        detector_.detect(z_.data(), first - lead, end, nullptr);
-        detector_.soft_symbols(nullptr, first, last, x_.data());
+        detector_.guess_symbols(z_.data(), first - lead, end, x_.data());
+
+        const double centre = (first + last - 1) / 2.0, distance = centre - position;
+        position = centre;
+        phase += slope * distance;
+        pp += distance * (2 * ps + distance * ss + wander);
+        ps += distance * ss;
 
         const double score = 2 * agreement(first, last).imag();
-        const double full = 2 * (last - first) * equaliser_->gain;
-        share = std::clamp(share + (score * score / full - share) / 16, 0.15, 1.0);
-        const double error = std::clamp(score / (share * full), -0.5, 0.5);
-        const double centre = (first + last - 1) / 2.0;
-        phase += slope * (centre - std::exchange(position, centre));
-        phases.push_back({centre, phase + error, 1 / (share * full)});
-        // The gains of a least-squares line through all steps so far, down to those of a loop.
-        ++steps;
-        phase += std::max(4 / (steps + 2), 0.35) * error;
-        slope += std::max(6 / (steps * (steps + 1)), 0.005) * error / stride;
+        const double full = 2 * (last - first) * std::max(equaliser_->gain, 1e-3);
+        const double information = share * full, kept = 1 / (1 + pp * information);
+        phases.push_back({centre, phase + score / information, 1 / information});
+        share = std::clamp(share + (score * score * kept / full - share) / 16, 0.03, 1.0);
+        phase += pp * kept * score;
+        slope += ps * kept * score;
+        ss -= ps * ps * information * kept;
+        ps *= kept;
+        pp *= kept;
     }
     phase_.fit(phases);
     phase_.remove(shortened_, setup_.K, 0, span_, gain_, z_.data());

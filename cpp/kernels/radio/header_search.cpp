@@ -3,7 +3,7 @@
 namespace timepack {
 namespace {
 
-constexpr int frequencies = 18;  // out to 0.106 symbol rates either way
+constexpr int frequencies = 18;  // out to 0.106 symbol rates either way; they go in threes
 constexpr float least_score = 18;
 
 }  // namespace

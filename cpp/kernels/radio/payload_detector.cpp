@@ -101,6 +101,8 @@ void PayloadDetector::set_target(const std::vector<Complex>& target) {
         metrics = {target_metric(x, K_, target)};
     }
     rails_.emplace(metrics);
+    if (!guide_) guide_.emplace(*rails_, Result::probabilities, false, false);
+    guide_->set_rails(*rails_);
     if (!bit_places_.empty()) {
         if (!bit_detector_) bit_detector_.emplace(*rails_);
         return bit_detector_->set_rails(*rails_);
@@ -117,11 +119,6 @@ void PayloadDetector::set_target(const std::vector<Complex>& target) {
     if (!label_detector_)
         label_detector_.emplace(Rails(metrics), Result::probabilities, false, false);
     label_detector_->set_rails(Rails(metrics));
-}
-
-size_t PayloadDetector::payload_before(size_t position) const {
-    const auto& places = format_.places;
-    return std::lower_bound(places.begin(), places.end(), position) - places.begin();
 }
 
 // A known symbol need not be a point of the constellation. So the trellis is pinned to a stand-in
@@ -155,45 +152,38 @@ const Complex* PayloadDetector::pin_known(const Complex* z, size_t first, size_t
     return out + first * K_;
 }
 
-const float* PayloadDetector::detect(const Complex* z, size_t first, size_t last,
-                                     const float* priors) {
-    const Complex* const pinned = pin_known(z, first, last);
-    bit_detector_ ? detect_bits(pinned, first, last, priors)
-                  : detect_labels(pinned, first, last, priors);
+const float* PayloadDetector::detect(const Complex* z, const float* priors) {
+    const Complex* const pinned = pin_known(z, 0, setup_.span());
+    bit_detector_ ? detect_bits(pinned, priors) : detect_labels(pinned, priors);
     return llrs_.data();
 }
 
-void PayloadDetector::detect_bits(const Complex* z, size_t first, size_t last,
-                                  const float* priors) {
-    const size_t from = payload_before(first) * bits_, to = payload_before(last) * bits_;
-    const size_t skipped = first * bits_;
-    for (size_t i = from; priors && i < to; ++i)
+void PayloadDetector::detect_bits(const Complex* z, const float* priors) {
+    for (size_t i = 0; priors && i < llrs_.size(); ++i)
         sent_priors_[bit_places_[i]] = bit_signs_[i] * priors[i];
     const float* const sent =
-        bit_detector_->detect({z, 0, last - first, 0}, priors ? &sent_priors_[skipped] : nullptr);
-    for (size_t i = from; i < to; ++i) llrs_[i] = bit_signs_[i] * sent[bit_places_[i] - skipped];
+        bit_detector_->detect({z, 0, setup_.span(), 0}, priors ? sent_priors_.data() : nullptr);
+    for (size_t i = 0; i < llrs_.size(); ++i) llrs_[i] = bit_signs_[i] * sent[bit_places_[i]];
 }
 
-void PayloadDetector::detect_labels(const Complex* z, size_t first, size_t last,
-                                    const float* priors) {
-    const size_t from = payload_before(first), to = payload_before(last), width = 2 * K_ + M_;
+void PayloadDetector::detect_labels(const Complex* z, const float* priors) {
+    const size_t span = setup_.span(), payload = format_.places.size(), width = 2 * K_ + M_;
     widened_.clear();
-    widened_.append_zeros((last - first) * width);
-    for (size_t k = 0; k < last - first; ++k)
+    widened_.append_zeros(span * width);
+    for (size_t k = 0; k < span; ++k)
         std::copy_n(floats(z + k * K_), 2 * K_, widened_.data() + k * width);
-    float values[max_labels];
-    for (size_t k = from; priors && k < to; ++k) {
+    float values[max_labels] = {};
+    for (size_t k = 0; priors && k < payload; ++k) {
         over_labels(bits_, 0, values, [&](float sum, size_t b, bool one) {
             return sum - one * priors[k * bits_ + b];
         });
-        float* const row = widened_.data() + (format_.places[k] - first) * width + 2 * K_;
+        float* const row = widened_.data() + format_.places[k] * width + 2 * K_;
         for (size_t m = 0; m < M_; ++m) row[sent_[format_.turns[k] * M_ + m]] = values[m];
     }
 
-    const float* const chances =
-        run_whole<float>(*label_detector_, widened_.data(), last - first, out_);
-    for (size_t k = from; k < to; ++k) {
-        const float* const row = chances + (format_.places[k] - first) * M_;
+    const float* const chances = run_whole<float>(*label_detector_, widened_.data(), span, out_);
+    for (size_t k = 0; k < payload; ++k) {
+        const float* const row = chances + format_.places[k] * M_;
         for (size_t m = 0; m < M_; ++m) values[m] = row[sent_[format_.turns[k] * M_ + m]];
         for (size_t b = 0, half = M_ / 2; half; ++b, half /= 2) {
             float zero = 1e-36f, one = 1e-36f;
@@ -214,9 +204,8 @@ void PayloadDetector::known_features(size_t first, size_t last, Complex* x) cons
             x[k * K_ + setup_.known_column] = format_.known[k];
 }
 
-double PayloadDetector::soft_symbols(const float* priors, size_t first, size_t last,
-                                     Complex* x) const {
-    known_features(first, last, x);
+double PayloadDetector::soft_symbols(const float* priors, Complex* x) const {
+    known_features(0, setup_.span(), x);
     std::vector<Complex> points(4 * M_);  // as sent
     std::vector<size_t> columns(M_);
     for (size_t i = 0; i < M_ * K_; ++i) {
@@ -227,10 +216,10 @@ double PayloadDetector::soft_symbols(const float* priors, size_t first, size_t l
     }
 
     double doubt = 0;
-    for (size_t k = payload_before(first), to = payload_before(last); k < to; ++k) {
+    for (size_t k = 0; k < format_.places.size(); ++k) {
         float ones[8], chances[max_labels] = {};
         for (size_t b = 0; b < bits_; ++b)
-            ones[b] = chance_of_one(llrs_[k * bits_ + b] + (priors ? priors[k * bits_ + b] : 0));
+            ones[b] = chance_of_one(llrs_[k * bits_ + b] + priors[k * bits_ + b]);
         over_labels(bits_, 1, chances,
                     [&](float p, size_t b, bool one) { return p * (one ? ones[b] : 1 - ones[b]); });
         const Complex* const sent = &points[format_.turns[k] * M_];
@@ -245,7 +234,17 @@ double PayloadDetector::soft_symbols(const float* priors, size_t first, size_t l
         if (K_ == 1) *features = mean;
         doubt += power - std::norm(mean);
     }
-    return doubt / (last - first);
+    return doubt / setup_.span();
+}
+
+void PayloadDetector::guess_symbols(const Complex* z, size_t first, size_t last, Complex* x) {
+    const float* const chances =
+        run_whole<float>(*guide_, pin_known(z, first, last), last - first, out_);
+    known_features(first, last, x);
+    for (size_t k = first; k < last; ++k)
+        for (size_t i = 0; format_.known[k] == 0.f && i < M_; ++i)
+            for (size_t j = 0; j < K_; ++j)
+                x[k * K_ + j] += chances[(k - first) * M_ + i] * setup_.features[i * K_ + j];
 }
 
 void PayloadDetector::symbols(const uint8_t* labels, Complex* x) const {
@@ -262,7 +261,7 @@ double PayloadDetector::air(const Complex* z, const uint8_t* labels) {
     std::vector<uint8_t> sent = stand_ins_;
     for (size_t k = 0; k < payload; ++k)
         sent[format_.places[k]] = sent_[format_.turns[k] * M_ + labels[k]];
-    AirMeter meter(*rails_, {span, true, 0, span, 1, {}});
+    AirMeter meter(*rails_, {span, true, 0, span, 1, {}, 0});
     const void* const inputs[] = {pin_known(z, 0, span), sent.data()};
     Output out;
     meter.process(inputs, span, out);

@@ -17,13 +17,14 @@ public:
     explicit PayloadDetector(const RadioSetup& setup);
     void set_target(const std::vector<Complex>& target);
 
-    // Updates the extrinsic LLRs of the payload between two positions, and returns those of the
-    // whole payload. `priors` may be null.
-    const float* detect(const Complex* z, size_t first, size_t last, const float* priors);
+    // The extrinsic LLRs of the payload, good until the next call. `priors` may be null.
+    const float* detect(const Complex* z, const float* priors);
 
-    // The features' means between two positions, given the latest LLRs and `priors`. It returns the
-    // mean variance of a symbol.
-    double soft_symbols(const float* priors, size_t first, size_t last, Complex* x) const;
+    // The features' means, given the latest LLRs and `priors`. It returns the mean variance of a
+    // symbol.
+    double soft_symbols(const float* priors, Complex* x) const;
+    // The features' means between two positions, from that part of z alone.
+    void guess_symbols(const Complex* z, size_t first, size_t last, Complex* x);
     // The features of the whole frame that carries these labels.
     void symbols(const uint8_t* labels, Complex* x) const;
     // The achievable rate in bits a payload symbol, if these labels were sent.
@@ -31,11 +32,10 @@ public:
 
 private:
     bool find_bit_moves();
-    size_t payload_before(size_t position) const;
     void known_features(size_t first, size_t last, Complex* x) const;
     const Complex* pin_known(const Complex* z, size_t first, size_t last);
-    void detect_bits(const Complex* z, size_t first, size_t last, const float* priors);
-    void detect_labels(const Complex* z, size_t first, size_t last, const float* priors);
+    void detect_bits(const Complex* z, const float* priors);
+    void detect_labels(const Complex* z, const float* priors);
 
     const RadioSetup& setup_;
     const PlFormat& format_;
@@ -49,7 +49,7 @@ private:
     std::vector<Complex> target_;
     std::optional<Rails> rails_;
     std::optional<FrameDetector> bit_detector_;
-    std::optional<Detector> label_detector_;
+    std::optional<Detector> label_detector_, guide_;
     std::vector<float> llrs_, sent_priors_;
     Buffer<Complex> pinned_;
     Buffer<float> widened_;

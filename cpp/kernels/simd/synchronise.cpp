@@ -11,20 +11,27 @@ TIMEPACK_INLINE void add_pairs(Floats v, float& even, float& odd) {
 
 // The 45 symbols of one parity, folded about the middle one so that f and -f share their products.
 struct Folded {
-    static constexpr int pairs = HeaderBank::symbols / 4;
+    static constexpr int pairs = HeaderBank::symbols / 4, together = 3;
     Complexes middle, sums[pairs], differences[pairs];
 
-    // Their spectrum at +f and at -f.
-    TIMEPACK_INLINE void spectrum(const float* turns, Complexes (&out)[2]) const {
-        Complexes even = middle, odd{};
-        TIMEPACK_UNROLL
-        for (int i = 0; i < pairs; ++i) {
-            const float cosine = turns[4 * i + 4], sine = turns[4 * i + 5];
-            even = even + Complexes{cosine * sums[i].real, cosine * sums[i].imag};
-            odd = odd + Complexes{sine * differences[i].real, sine * differences[i].imag};
+    // Their spectrum at +f and at -f, for several f at once so that each load serves them all.
+    TIMEPACK_INLINE void spectrum(const float* turns, Complexes (&out)[together][2]) const {
+        Complexes even[together], odd[together];
+        for (int f = 0; f < together; ++f) even[f] = middle, odd[f] = Complexes{};
+        _Pragma("GCC unroll 1") for (int i = 0; i < pairs; ++i) {
+            TIMEPACK_UNROLL
+            for (int f = 0; f < together; ++f) {
+                const float* const turn = turns + f * HeaderBank::symbols + 4 * i + 4;
+                even[f].real += turn[0] * sums[i].real;
+                even[f].imag += turn[0] * sums[i].imag;
+                odd[f].real += turn[1] * differences[i].real;
+                odd[f].imag += turn[1] * differences[i].imag;
+            }
         }
-        out[0] = {even.real + odd.imag, even.imag - odd.real};
-        out[1] = {even.real - odd.imag, even.imag + odd.real};
+        for (int f = 0; f < together; ++f) {
+            out[f][0] = {even[f].real + odd[f].imag, even[f].imag - odd[f].real};
+            out[f][1] = {even[f].real - odd[f].imag, even[f].imag + odd[f].real};
+        }
     }
 };
 
@@ -103,18 +110,20 @@ void match_header(const float* real, const float* imag, const HeaderBank& bank, 
 
         Floats best{};
         Ints choice{};
-        for (int f = 0; f < bank.frequencies; ++f) {
-            const float* const turns = bank.turns + f * HeaderBank::symbols;
-            Complexes even[2], odd[2];
-            halves[0].spectrum(turns, even);
-            halves[1].spectrum(turns, odd);
-            for (int negative = 0; negative < 2; ++negative) {
+        for (int first = 0; first + Folded::together <= bank.frequencies;
+             first += Folded::together) {
+            Complexes even[Folded::together][2], odd[Folded::together][2];
+            halves[0].spectrum(bank.turns + first * HeaderBank::symbols, even);
+            halves[1].spectrum(bank.turns + first * HeaderBank::symbols, odd);
+            TIMEPACK_UNROLL
+            for (int i = 0; i < 2 * Folded::together; ++i) {
+                const float* const turn = bank.turns + (first + i / 2) * HeaderBank::symbols + 2;
+                const Complexes& early = even[i / 2][i % 2];
                 const Complexes late =
-                    odd[negative] * Complexes{all(turns[2]), all(negative ? turns[3] : -turns[3])};
-                const Floats cross =
-                    even[negative].real * late.real + even[negative].imag * late.imag;
-                const Floats score = norm(even[negative]) + norm(late) + 2 * abs(cross);
-                choice = score > best ? 4 * f + 2 * negative - (cross < 0) : choice;
+                    odd[i / 2][i % 2] * Complexes{all(turn[0]), all(i % 2 ? turn[1] : -turn[1])};
+                const Floats cross = early.real * late.real + early.imag * late.imag;
+                const Floats score = norm(early) + norm(late) + 2 * abs(cross);
+                choice = score > best ? 4 * first + 2 * i - (cross < 0) : choice;
                 best = max(score, best);
             }
         }

@@ -17,6 +17,7 @@ from timepack import checks
 from timepack.cli import common, radio_options, rx_status
 from timepack.files import check_writable, write_text
 from timepack.link.link import Link
+from timepack.radio.air_interface import SampleRateError
 from timepack.radio.assembly import Assembly
 from timepack.radio.raw_samples import FORMATS, Samples, format_of
 from timepack.radio.receiver import RadioReceiver
@@ -110,8 +111,8 @@ def _receiver(
         return RadioReceiver(
             link, rate, pattern=options.pattern, live=live, threads=options.threads
         )
-    except ValueError as error:
-        if rate == options.sample_rate or "sample rate of" not in str(error):
+    except SampleRateError as error:
+        if rate == options.sample_rate:
             raise
         raise ValueError(f"no signal found: {options.input} cannot hold it, as {error}") from None
 

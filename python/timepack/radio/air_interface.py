@@ -12,6 +12,10 @@ from timepack.transmit.shaper import refuse_aliasing
 MAX_BANDWIDTH = 1.8
 
 
+class SampleRateError(ValueError):
+    """The sample rate cannot carry the link."""
+
+
 class AirInterface:
     """A link that can go on the air, at a sample rate in hertz: by default the link's own."""
 
@@ -24,6 +28,11 @@ class AirInterface:
         self.format = pl_format(self.points, self.code, link.signal.pilots)
         if link.signal.predistortion is not None:
             raise ValueError("a radio cannot send signal.predistortion: leave the key out")
+        if link._designs_filter:
+            raise ValueError(
+                f'signal.pulse = "{link.signal.pulse}" depends on the SNR, which two radios cannot '
+                "agree on: give its taps instead"
+            )
         if self.pulse.bandwidth > MAX_BANDWIDTH:
             raise ValueError(
                 f"a radio's pulse may be at most {MAX_BANDWIDTH} symbol rates wide, not "
@@ -40,7 +49,7 @@ class AirInterface:
             refuse_aliasing("samples a symbol", self.samples_per_symbol, least, link.symbol_rate)
             checks.real("samples a symbol", self.samples_per_symbol, *SAMPLES_PER_SYMBOL_RANGE)
         except ValueError as error:
-            raise ValueError(
+            raise SampleRateError(
                 f"a sample rate of {self.sample_rate:.7g} Hz does not suit "
                 f"{link.symbol_rate:.7g} baud, which is signal.reference_baud/signal.tau: {error}"
             ) from None

@@ -84,7 +84,11 @@ def _setup(link: Any, air: AirInterface, samples_per_symbol: float, pattern: boo
 
     width = min(samples_per_symbol, 2)
     transition = float(np.clip(width - pulse.bandwidth, 0.1 * width, 0.8))
-    matched = Pulse(pulse.samples[::-1], pulse.density, pulse.bandwidth)
+    # The search loses nothing by a matched filter without the pulse's faint tails.
+    tails = np.count_nonzero(
+        np.cumsum(pulse.samples**2 + pulse.samples[::-1] ** 2) < 3e-3 * pulse.density
+    )
+    matched = Pulse(pulse.samples[::-1][tails : -tails or None], pulse.density, pulse.bandwidth)
     bits = air.code.message_bits
     return _kernels.RadioSetup(
         air.format,

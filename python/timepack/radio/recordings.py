@@ -58,7 +58,7 @@ class Recording:
 
 
 def _open(name: str) -> Any:
-    """The checksum is not tested: each frame has its own, and a damaged recording is worth a try."""
+    """It skips the checksum: each frame has its own, and a damaged recording is worth a try."""
     from sigmf import sigmffile
 
     if name.lower().endswith(_PAIR):

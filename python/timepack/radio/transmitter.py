@@ -3,11 +3,15 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from timepack import _kernels, checks
 from timepack.coding.stages import FrameEncoder
+from timepack.fir import FilterBank, Fir
 from timepack.radio.air_interface import AirInterface
 from timepack.radio.framing import BasebandFramer, rolloff_code
 from timepack.stream import Stream, chain
+from timepack.transmit.pulses import Pulse
 from timepack.transmit.resampling import interpolator
 
 # A packed signal is nearly Gaussian, and this leaves I and Q 5.6 standard deviations.
@@ -36,7 +40,7 @@ class RadioTransmitter(Stream):
         self._stages = [
             FrameEncoder(air.points, code.rate, code.frame),
             Stream(_kernels.PlFramer(air.format, air.points.points.tolist(), gain, guard)),
-            interpolator(air.pulse, air.samples_per_symbol),
+            _shaper(air.pulse, air.samples_per_symbol),
             Stream(_kernels.ClipMeter()),
         ]
         self._nothing = Stream(
@@ -55,3 +59,12 @@ class RadioTransmitter(Stream):
     def _empty_file(self) -> Any:
         """The samples of a file of no bytes, which would never begin a stream."""
         return Stream(chain(self._nothing, *self._stages))([0])
+
+
+def _shaper(pulse: Pulse, samples_per_symbol: float) -> Stream:
+    """At a small whole ratio, a fixed filter for each phase gives the same samples sooner."""
+    if samples_per_symbol not in range(1, 9):
+        return interpolator(pulse, samples_per_symbol)
+    reach, phases = math.ceil(pulse.reach), int(samples_per_symbol)
+    taps = pulse(np.arange(-reach * phases, reach * phases) / phases)
+    return FilterBank(Fir(taps.reshape(-1, phases, 1) + 0j, reach))
