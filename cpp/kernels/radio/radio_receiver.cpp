@@ -13,6 +13,10 @@ constexpr uint64_t blocks_between_reports = 64;
 // How far a live receiver may fall behind, in symbols, before it drops frames.
 constexpr double max_backlog = 1 << 20;
 
+double block_samples(const RadioSetup& setup) {
+    return std::floor(HeaderSearch::block * setup.samples_per_symbol);
+}
+
 }  // namespace
 
 RadioReceiver::RadioReceiver(RadioSetup setup, Options options)
@@ -66,7 +70,10 @@ void RadioReceiver::finish(Output& out) {
 
 // How many jobs may be under way. It grows as the tracker's predictions come to reach further.
 size_t RadioReceiver::depth() const {
-    return tracker_ ? std::min<size_t>(1 + tracker_->updates() / 2, options_.live ? 16 : 8) : 1;
+    // A radio's samples come in bursts, and a live receiver hands out work only then.
+    const size_t most = options_.live ? 32 : 8;
+    if (tracker_) return std::min<size_t>(1 + tracker_->updates() / 2, most);
+    return candidate_ ? 1 : options_.live ? most : 2 * options_.threads;
 }
 
 void RadioReceiver::advance(Output& out) {
@@ -96,11 +103,10 @@ bool RadioReceiver::submit_next() {
     }
     if (candidate_) return submit({Task::acquire, *candidate_}, setup_.span());
 
-    const double step = setup_.samples_per_symbol;
-    const double waiting = (received() - cursor_) / step / HeaderSearch::block;
-    const int64_t blocks = options_.live ? std::clamp(waiting - 1, 1.0, 64.0) : 1;
-    return submit({Task::search, {cursor_, step, 0, false}, blocks},
-                  blocks * HeaderSearch::block + PlFormat::header_symbols);
+    // Whole samples, so that the blocks are the same however many are under way.
+    const double start = std::floor(cursor_) + pool_.size() * block_samples(setup_);
+    return submit({Task::search, {start, setup_.samples_per_symbol, 0, false}},
+                  HeaderSearch::block + PlFormat::header_symbols);
 }
 
 // Gives a job its samples, if they have come. Silence stands in beyond the ends of the stream.
@@ -133,9 +139,7 @@ void RadioReceiver::shed() {
 
 void RadioReceiver::run(Job& job, Worker& worker) const {
     if (job.task == Task::search) {
-        for (int64_t i = 0; i < job.frame && !job.match; ++i)
-            job.match = worker.search.look(
-                job.capture, job.guess.start + i * HeaderSearch::block * job.guess.step);
+        job.match = worker.search.look(job.capture, job.guess.start);
     } else if (job.task == Task::acquire) {
         job.reception = worker.demodulator.acquire(job.capture, job.guess, frequency_attempts);
     } else {
@@ -153,17 +157,18 @@ void RadioReceiver::collect(Job job, Output& out) {
 
 void RadioReceiver::searched(const Job& job, Output& out) {
     if (job.match) {
+        pool_.clear();
         candidate_ = job.match->geometry;
         cursor_ = candidate_->start;
         if (job.match->score > certain_header && !delivery_.status().at("stage"))
             delivery_.set_stage(Stage::header);
     } else {
-        cursor_ += job.frame * HeaderSearch::block * job.guess.step;
+        cursor_ = std::floor(cursor_) + block_samples(setup_);
     }
     if (options_.live && !job.match && !ending_)
         cursor_ = std::max(cursor_, received() - max_backlog * job.guess.step);
     give_up_before(cursor_ - (rewind_frames + 0.1) * frame_samples_, out);
-    if ((blocks_unannounced_ += job.frame) < blocks_between_reports) return;
+    if (++blocks_unannounced_ < blocks_between_reports) return;
     blocks_unannounced_ = 0;
     delivery_.announce(out);
     if (!job.match) delivery_.set_stage(Stage::searching);
@@ -173,7 +178,7 @@ void RadioReceiver::acquired(Job& job, Output& out) {
     candidate_.reset();
     const Geometry found = job.reception.geometry;
     if (!job.reception.present) {
-        cursor_ += 2 * job.guess.step;
+        cursor_ += 1 + 2 * job.guess.step;
         return;
     }
     delivery_.set_geometry(found);

@@ -29,7 +29,7 @@ private:
     struct Job {
         Task task;
         Geometry guess;
-        int64_t frame = 0;  // or for a search, the number of blocks
+        int64_t frame = 0;
         std::shared_ptr<const Equaliser> equaliser = {};
         bool learn = false;
         Capture capture = {};
