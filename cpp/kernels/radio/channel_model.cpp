@@ -158,7 +158,10 @@ void ChannelModel::learn(const RadioSetup& setup, const Complex* x, const Comple
     // the correlation and takes H C H^H from the residual.
     if (doubt > 1e-4) {
         const Spectra spectra(*this, V);
-        const std::vector<Matrix> C = doubt_spectrum(spectra, V, doubt);
+        // Among many points, errors gather in the weak band even more than Gaussian ones do. At
+        // full weight, the gain would sink and the noise rise with every step.
+        const double weight = setup.labels() > 4 ? 0.75 : 1;
+        const std::vector<Matrix> C = doubt_spectrum(spectra, V, weight * doubt);
         Spectrum hidden(2 * bins);
         for (size_t j = 0; j < K; ++j) {
             Spectrum leaning(2 * bins);

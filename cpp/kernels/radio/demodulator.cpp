@@ -87,8 +87,11 @@ Reception Demodulator::acquire(const Capture& capture, const Geometry& guess, si
         geometry_ = coarse;
         geometry_.frequency += frequency / coarse.step;
         train_on_known_symbols();
+        const double snr_db = -10 * std::log10(equaliser_->n0);
         Reception reception = decode(true, true);
         if (reception.valid) return reception;
+        reception.snr_db =
+            snr_db;  // the known symbols' word, since soft decisions have led nowhere
         if (!first.present) first = std::move(reception);
     }
     return first;
@@ -163,7 +166,7 @@ Reception Demodulator::decode(bool afresh, bool learn) {
     const auto detect = [&](const float* priors) {
         lap("decode");
         if (priors) {
-            const double doubt = detector_.soft_symbols(priors, x_.data());
+            const double doubt = detector_.soft_symbols(z_.data(), priors, x_.data());
             refine_phase();
             if (afresh) {
                 use(std::make_shared<Equaliser>(setup_, refine_channel(doubt)));
@@ -184,7 +187,6 @@ Reception Demodulator::decode(bool afresh, bool learn) {
     result.present = true;
     result.valid = status.valid;
     result.afresh = result.timed = afresh;
-    if (afresh) result.snr_db = -10 * std::log10(equaliser_->n0);
 
     learn = status.valid && (learn || status.global_iterations > 1);
     if (learn || !setup_.pattern.empty()) {

@@ -21,18 +21,6 @@ float chance_of_one(float llr) {
     return table[int(std::max(0.f, std::min(16 * llr + 256.5f, 512.f)))];
 }
 
-// Fills in a value for each label from one for each bit: extend(value so far, bit's index, bit).
-template <class Extend>
-void over_labels(size_t bits, float start, float* values, Extend extend) {
-    values[0] = start;
-    for (size_t b = 0; b < bits; ++b) {
-        for (size_t m = size_t{1} << b; m--;) {
-            values[2 * m + 1] = extend(values[m], b, true);
-            values[2 * m] = extend(values[m], b, false);
-        }
-    }
-}
-
 }  // namespace
 
 PayloadDetector::PayloadDetector(const RadioSetup& setup)
@@ -105,8 +93,9 @@ void PayloadDetector::set_target(const std::vector<Complex>& target) {
     guide_->set_rails(*rails_);
     if (!bit_places_.empty()) {
         if (!bit_detector_) bit_detector_.emplace(*rails_);
-        return bit_detector_->set_rails(*rails_);
+        bit_detector_->set_rails(*rails_);
     }
+    if (bits_ == 2) return;
 
     // One more observation for each label, which only that label weighs, carries its prior.
     std::vector<double> weights(M_ * (2 * K_ + M_));
@@ -166,7 +155,8 @@ void PayloadDetector::detect_bits(const Complex* z, const float* priors) {
     for (size_t i = 0; i < llrs_.size(); ++i) llrs_[i] = bit_signs_[i] * sent[bit_places_[i]];
 }
 
-void PayloadDetector::detect_labels(const Complex* z, const float* priors) {
+// The probability of each label as sent, at every position.
+const float* PayloadDetector::label_chances(const Complex* z, const float* priors) {
     const size_t span = setup_.span(), payload = format_.places.size(), width = 2 * K_ + M_;
     widened_.clear();
     widened_.append_zeros(span * width);
@@ -174,15 +164,19 @@ void PayloadDetector::detect_labels(const Complex* z, const float* priors) {
         std::copy_n(floats(z + k * K_), 2 * K_, widened_.data() + k * width);
     float values[max_labels] = {};
     for (size_t k = 0; priors && k < payload; ++k) {
-        over_labels(bits_, 0, values, [&](float sum, size_t b, bool one) {
-            return sum - one * priors[k * bits_ + b];
-        });
+        for (size_t b = 0; b < bits_; ++b)  // from the least significant
+            for (size_t m = 0; m < size_t{1} << b; ++m)
+                values[m + (1 << b)] = values[m] - priors[(k + 1) * bits_ - 1 - b];
         float* const row = widened_.data() + format_.places[k] * width + 2 * K_;
         for (size_t m = 0; m < M_; ++m) row[sent_[format_.turns[k] * M_ + m]] = values[m];
     }
+    return run_whole<float>(*label_detector_, widened_.data(), span, out_);
+}
 
-    const float* const chances = run_whole<float>(*label_detector_, widened_.data(), span, out_);
-    for (size_t k = 0; k < payload; ++k) {
+void PayloadDetector::detect_labels(const Complex* z, const float* priors) {
+    const float* const chances = label_chances(z, priors);
+    float values[max_labels] = {};
+    for (size_t k = 0; k < format_.places.size(); ++k) {
         const float* const row = chances + format_.places[k] * M_;
         for (size_t m = 0; m < M_; ++m) values[m] = row[sent_[format_.turns[k] * M_ + m]];
         for (size_t b = 0, half = M_ / 2; half; ++b, half /= 2) {
@@ -204,47 +198,44 @@ void PayloadDetector::known_features(size_t first, size_t last, Complex* x) cons
             x[k * K_ + setup_.known_column] = format_.known[k];
 }
 
-double PayloadDetector::soft_symbols(const float* priors, Complex* x) const {
-    known_features(0, setup_.span(), x);
-    std::vector<Complex> points(4 * M_);  // as sent
-    std::vector<size_t> columns(M_);
-    for (size_t i = 0; i < M_ * K_; ++i) {
-        if (setup_.features[i] == 0.f) continue;
-        columns[i / K_] = i % K_;
-        for (size_t turn = 0; turn < 4; ++turn)
-            points[turn * M_ + i / K_] = setup_.features[i] * PlFormat::quarter_turns[turn];
-    }
-
+double PayloadDetector::means(const float* chances, size_t first, size_t last, Complex* x) const {
+    known_features(first, last, x);
     double doubt = 0;
-    for (size_t k = 0; k < format_.places.size(); ++k) {
-        float ones[8], chances[max_labels] = {};
-        for (size_t b = 0; b < bits_; ++b)
-            ones[b] = chance_of_one(llrs_[k * bits_ + b] + priors[k * bits_ + b]);
-        over_labels(bits_, 1, chances,
-                    [&](float p, size_t b, bool one) { return p * (one ? ones[b] : 1 - ones[b]); });
-        const Complex* const sent = &points[format_.turns[k] * M_];
-        Complex* const features = x + format_.places[k] * K_;
-        Complex mean;
+    for (size_t k = first; k < last; ++k, chances += M_) {
+        if (format_.known[k] != 0.f) continue;
+        Complex symbol;
         float power = 0;
-        for (size_t m = 0; m < M_; ++m) {
-            mean += chances[m] * sent[m];
-            power += chances[m] * std::norm(sent[m]);
-            if (K_ > 1) features[columns[m]] += chances[m] * sent[m];
+        for (size_t j = 0; j < K_; ++j) {
+            Complex mean;
+            for (size_t m = 0; m < M_; ++m) {
+                mean += chances[m] * setup_.features[m * K_ + j];
+                power += chances[m] * std::norm(setup_.features[m * K_ + j]);
+            }
+            symbol += x[k * K_ + j] = mean;
         }
-        if (K_ == 1) *features = mean;
-        doubt += power - std::norm(mean);
+        doubt += power - std::norm(symbol);
     }
-    return doubt / setup_.span();
+    return doubt / (last - first);
+}
+
+double PayloadDetector::soft_symbols(const Complex* z, const float* priors, Complex* x) {
+    const size_t span = setup_.span();
+    if (label_detector_) return means(label_chances(pin_known(z, 0, span), priors), 0, span, x);
+
+    // The two bits of a QPSK symbol are as good as independent, so their LLRs say it all.
+    float* const chances = widened_.scratch(span * M_);
+    for (size_t k = 0; k < format_.places.size(); ++k) {
+        const float high = chance_of_one(llrs_[2 * k] + priors[2 * k]);
+        const float low = chance_of_one(llrs_[2 * k + 1] + priors[2 * k + 1]);
+        for (size_t m = 0; m < 4; ++m)
+            chances[4 * format_.places[k] + sent_[4 * format_.turns[k] + m]] =
+                (m & 2 ? high : 1 - high) * (m & 1 ? low : 1 - low);
+    }
+    return means(chances, 0, span, x);
 }
 
 void PayloadDetector::guess_symbols(const Complex* z, size_t first, size_t last, Complex* x) {
-    const float* const chances =
-        run_whole<float>(*guide_, pin_known(z, first, last), last - first, out_);
-    known_features(first, last, x);
-    for (size_t k = first; k < last; ++k)
-        for (size_t i = 0; format_.known[k] == 0.f && i < M_; ++i)
-            for (size_t j = 0; j < K_; ++j)
-                x[k * K_ + j] += chances[(k - first) * M_ + i] * setup_.features[i * K_ + j];
+    means(run_whole<float>(*guide_, pin_known(z, first, last), last - first, out_), first, last, x);
 }
 
 void PayloadDetector::symbols(const uint8_t* labels, Complex* x) const {

@@ -20,9 +20,9 @@ public:
     // The extrinsic LLRs of the payload, good until the next call. `priors` may be null.
     const float* detect(const Complex* z, const float* priors);
 
-    // The features' means, given the latest LLRs and `priors`. It returns the mean variance of a
-    // symbol.
-    double soft_symbols(const float* priors, Complex* x) const;
+    // The features' means, given `priors`, after a call of `detect`. It returns the mean variance
+    // of a symbol.
+    double soft_symbols(const Complex* z, const float* priors, Complex* x);
     // The features' means between two positions, from that part of z alone.
     void guess_symbols(const Complex* z, size_t first, size_t last, Complex* x);
     // The features of the whole frame that carries these labels.
@@ -34,6 +34,8 @@ private:
     bool find_bit_moves();
     void known_features(size_t first, size_t last, Complex* x) const;
     const Complex* pin_known(const Complex* z, size_t first, size_t last);
+    const float* label_chances(const Complex* z, const float* priors);
+    double means(const float* chances, size_t first, size_t last, Complex* x) const;
     void detect_bits(const Complex* z, const float* priors);
     void detect_labels(const Complex* z, const float* priors);
 
