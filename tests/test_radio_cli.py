@@ -2,8 +2,12 @@
 
 import json
 import os
+import re
+import select
+import signal
 import subprocess
 import sys
+import termios
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +82,23 @@ def test_a_transport_stream_crosses_pipes():
     run = {"capture_output": True, "check": True}
     samples = subprocess.run([*COMMAND, "tx", *both, "--payload", "ts"], input=stream, **run).stdout
     assert subprocess.run([*COMMAND, "rx", *both], input=samples, **run).stdout == stream
+
+
+def test_a_terminal_shows_the_status():
+    samples, (screen, terminal) = sent(), os.openpty()
+    termios.tcsetwinsize(terminal, (24, 120))
+    arguments = ["rx", *LINK, "--input", "-", "--output", "out"]
+    with subprocess.Popen([*COMMAND, *arguments], stdin=subprocess.PIPE, stderr=terminal) as run:
+        shown = b""
+        while b"AIR" not in shown:
+            run.stdin.write(samples.tobytes())
+            shown += os.read(screen, 4096) if select.select([screen], [], [], 0.1)[0] else b""
+        run.send_signal(signal.SIGINT)
+        run.communicate(bytes(8))
+    os.close(screen)
+    os.close(terminal)
+    assert re.search(rb"locked \| \d+ good, 0 failed, 0 dropped \| offset .* ppm \| SNR", shown)
+    assert (run.returncode, Path("out").read_bytes()) == (0, DATA)
 
 
 def test_missing_parts_are_named_and_nothing_is_overwritten(capsys):

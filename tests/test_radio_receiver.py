@@ -146,7 +146,7 @@ def test_threads_and_chunks_change_nothing():
     """Near the threshold, where the slightest difference would decide a frame another way."""
     signal = spoil(
         "noise",
-        timepack.Awgn(1, 2)(timepack.RadioTransmitter(SHORT, backoff_db=0)(file_of(SHORT, 30))),
+        timepack.Awgn(0.5, 2)(timepack.RadioTransmitter(SHORT, backoff_db=0)(file_of(SHORT, 30))),
     )
     lone = timepack.RadioReceiver(SHORT, threads=1)
     expected, reports = lone(signal), lone.frames

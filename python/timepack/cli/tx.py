@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from tqdm import tqdm
 
 from timepack import checks
 from timepack.cli import common, radio_options
@@ -66,7 +67,7 @@ def run(options: argparse.Namespace) -> None:
             source = stack.enter_context(radio_options.reading(options.input))
             chunks = iter(lambda: source.read(size), b"")
         file, form = _open_output(stack, link, transmitter.sample_rate, options)
-        bar = stack.enter_context(common.progress_bar(None, "samples"))
+        bar = stack.enter_context(tqdm(unit="sample", unit_scale=True, leave=False, disable=None))
         for count, samples in _modulate(transmitter, chunks, options.payload):
             if transmitter.clipped() and not totals["clipped"]:
                 bar.write("timepack: samples are clipping: raise --backoff-db", sys.stderr)
