@@ -73,6 +73,8 @@ def test_a_recording_describes_itself(form):
     recording.validate()
     assert recording.get_global_field("core:sample_rate") == 2e6
     np.testing.assert_allclose(recording.read_samples(), expected, atol=0.02)
+    meta = Path("a.sigmf-meta")  # as another program might save it
+    meta.write_text(meta.read_text().replace('channels": 1', 'channels": 1.0'), "utf-8-sig")
     assert main(["rx", "a.sigmf-meta", "--output", "out"]) == 0
     assert Path("out").read_bytes() == DATA
 
@@ -181,7 +183,8 @@ def test_bad_input(arguments, message, capsys):
     ("old", "new", "message"),
     [
         ('"cf32_le"', '"rf32_le"', "not complex"),
-        ("{", "[", "not a usable"),
+        ("{", "[", "bad JSON"),
+        ('channels": 1', 'channels": "1"', "core:num_channels"),
         ("2000000.0", '"fast"', "core:sample_rate"),
     ],
 )

@@ -17,6 +17,17 @@ from timepack.radio.raw_samples import CHUNK, Format, Samples
 SCENARIO_KEY = "timepack:scenario"
 _EXTENSION = {"name": "timepack", "version": "1.0.0", "optional": True}
 _PAIR = (".sigmf-meta", ".sigmf-data")
+_COUNTS = {
+    f"core:{name}"
+    for name in (
+        "num_channels",
+        "offset",
+        "sample_start",
+        "sample_count",
+        "header_bytes",
+        "trailing_bytes",
+    )
+}
 
 
 def is_sigmf(name: str) -> bool:
@@ -45,6 +56,8 @@ class Recording:
             self.scenario: str | None = fields.get(SCENARIO_KEY)
         except KeyError as error:
             raise ValueError(f"{name} is not a usable SigMF recording: it has no {error}") from None
+        except json.JSONDecodeError as error:
+            raise ValueError(f"{name} is not a usable SigMF recording: bad JSON: {error}") from None
         except (
             *(SigMFError, ValueError, TypeError, AttributeError, OSError),
             *(tarfile.TarError, zipfile.BadZipFile),
@@ -65,11 +78,18 @@ def _open(name: str) -> Any:
         meta = Path(name).with_suffix(_PAIR[0])
     elif not (meta := Path(name + _PAIR[0])).exists():
         return sigmffile.fromfile(name, skip_checksum=True)
-    metadata = json.loads(read_text(meta))
+    # The package needs counts as integers, which some programs write as 1.0.
+    metadata = json.loads(read_text(meta), object_hook=_whole_numbers)
     data = sigmffile.get_dataset_filename_from_metadata(meta, metadata)
     if data is None:
         raise ValueError(f"{meta.with_suffix(_PAIR[1])} is missing")
     return sigmffile.SigMFFile(metadata=metadata, data_file=data, skip_checksum=True)
+
+
+def _whole_numbers(fields: dict[str, Any]) -> dict[str, Any]:
+    return fields | {
+        key: checks.integer(key, fields[key], 0, 2**63) for key in _COUNTS & fields.keys()
+    }
 
 
 @contextmanager
