@@ -47,6 +47,14 @@ def resident_mb() -> float:
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
+def speeds(symbols: float, start: float, cpu: float) -> str:
+    """Since two readings, of the wall clock and of the processor time."""
+    return (
+        f"{symbols / (time.perf_counter() - start) / 1e6:.1f} Mbaud, "
+        f"{symbols / (time.process_time() - cpu) / 1e6:.1f} Msymbol for each processor second"
+    )
+
+
 def sustain(signal: Samples, data: NDArray[np.uint8], threads: int, duration_s: float) -> None:
     receiver = timepack.RadioReceiver(LINK, RATE, threads=threads)
     expected, position, samples = np.tile(data, 2), 0, 0
@@ -61,12 +69,10 @@ def sustain(signal: Samples, data: NDArray[np.uint8], threads: int, duration_s: 
             memory.append(resident_mb())
             if len(memory) == 10:
                 break
-    cpu, symbols = time.process_time() - cpu, samples / 2
-    print(
-        f"receiver, {threads} thread(s), {elapsed:.0f} s: {symbols / elapsed / 1e6:.1f} Mbaud, "
-        f"{symbols / cpu / 1e6:.1f} for each second of processor time\n"
-        f"  memory at each tenth of the run (MB): {' '.join(f'{mb:.0f}' for mb in memory)}"
-    )
+    symbols = samples / 2
+    print(f"receiver, {threads} thread(s), {elapsed:.0f} s: {speeds(symbols, start, cpu)}")
+    print("  memory at each tenth of the run (MB):", *map(round, memory))
+    cpu = time.process_time() - cpu
     if threads == 1:
         stages = receiver._core.seconds()
         stages["other"] = cpu - sum(stages.values())
@@ -101,18 +107,16 @@ def latency(signal: Samples, duration_s: float) -> None:
 
 def search() -> None:
     noise, receiver = timepack.Awgn(0)(np.zeros(1 << 23)), timepack.RadioReceiver(LINK, RATE)
-    start = time.process_time()
+    start, cpu = time.perf_counter(), time.process_time()
     receiver(noise)
-    print(f"search in noise: {len(noise) / 2e6 / (time.process_time() - start):.1f} Mbaud")
+    print(f"search in noise: {speeds(len(noise) / 2, start, cpu)}")
 
 
 def transmit(data: NDArray[np.uint8]) -> None:
-    transmitter, speeds = timepack.RadioTransmitter(LINK, RATE), []
-    for _ in range(5):
-        start = time.perf_counter()
-        samples = sum(len(transmitter.process(piece)) for piece in np.array_split(data, FRAMES))
-        speeds.append(samples / 2e6 / (time.perf_counter() - start))
-    print(f"transmitter, 1 thread: {np.median(speeds):.0f} Mbaud")
+    transmitter, pieces = timepack.RadioTransmitter(LINK, RATE), 10 * np.array_split(data, FRAMES)
+    start, cpu = time.perf_counter(), time.process_time()
+    symbols = sum(len(transmitter.process(piece)) for piece in pieces) / 2
+    print(f"transmitter, 1 thread: {speeds(symbols, start, cpu)}")
 
 
 def main() -> None:

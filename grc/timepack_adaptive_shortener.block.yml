@@ -104,7 +104,7 @@ documentation: |-
   Parameters:
   Constellation, Memory, Split I and Q: as in the detector.
   Samples per Symbol: a whole number from 1 to 4.
-  Algorithm: RLS settles sooner, above all where the channel has deep notches. LMS is cheaper for long filters.
+  Algorithm: RLS settles closer to the best filter. LMS is cheaper, above all for long filters.
   Span: of the MMSE filter.
   Time Constant: how many known symbols the filter remembers.
   Interval: between new designs. The first interval's z is zero.

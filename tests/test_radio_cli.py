@@ -75,6 +75,7 @@ def test_a_recording_describes_itself(form):
     np.testing.assert_allclose(recording.read_samples(), expected, atol=0.02)
     meta = Path("a.sigmf-meta")  # as another program might save it
     meta.write_text(meta.read_text().replace('channels": 1', 'channels": 1.0'), "utf-8-sig")
+    os.truncate("a.sigmf-data", os.path.getsize("a.sigmf-data") - 1)
     assert main(["rx", "a.sigmf-meta", "--output", "out"]) == 0
     assert Path("out").read_bytes() == DATA
 

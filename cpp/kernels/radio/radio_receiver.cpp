@@ -184,6 +184,7 @@ void RadioReceiver::acquired(Job& job, Output& out) {
     delivery_.set_geometry(found);
     if (!job.reception.valid) {
         delivery_.set_stage(Stage::carrier);
+        delivery_.set_n0(std::pow(10, -*job.reception.snr_db / 10));
         blocks_unannounced_ = 0;
         cursor_ += 0.95 * frame_samples_;
         doubtful_.push_back(std::move(job.reception));

@@ -111,7 +111,7 @@ def _open_output(
     name = options.output
     if radio := radio_options.radio(name, sample_rate, options):
         return stack.enter_context(radio.transmitting()), FORMATS["cf32"]
-    if ".sigmf" in Path(name).name.lower():
+    if name.lower().endswith(recordings.SUFFIXES):
         form, frequency_hz = FORMATS[options.format or "cf32"], radio_options.frequency_hz(options)
         scenario = to_toml(link._tables())
         opened = recordings.recording(name, form, sample_rate, scenario, frequency_hz)

@@ -17,6 +17,7 @@ from timepack.radio.raw_samples import CHUNK, Format, Samples
 SCENARIO_KEY = "timepack:scenario"
 _EXTENSION = {"name": "timepack", "version": "1.0.0", "optional": True}
 _PAIR = (".sigmf-meta", ".sigmf-data")
+SUFFIXES = (*_PAIR, ".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _COUNTS = {
     f"core:{name}"
     for name in (
@@ -32,8 +33,8 @@ _COUNTS = {
 
 def is_sigmf(name: str) -> bool:
     """Whether the name is a recording's, or the stem of one."""
-    known = name.lower().endswith((*_PAIR, ".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"))
-    return known or (not Path(name).exists() and Path(name + _PAIR[0]).exists())
+    stem = not Path(name).exists() and Path(name + _PAIR[0]).exists()
+    return stem or name.lower().endswith(SUFFIXES)
 
 
 class Recording:
@@ -83,6 +84,13 @@ def _open(name: str) -> Any:
     data = sigmffile.get_dataset_filename_from_metadata(meta, metadata)
     if data is None:
         raise ValueError(f"{meta.with_suffix(_PAIR[1])} is missing")
+    file, size = sigmffile.SigMFFile(metadata=metadata), data.stat().st_size
+    if size < file.get_sample_size():
+        raise ValueError(f"{data} is empty")
+    if (spare := size % file.get_sample_size()) and "core:dataset" not in metadata["global"]:
+        # The recorder was stopped in the middle of a sample.
+        file.set_data_file(data, skip_checksum=True, size_bytes=size - spare)
+        return file
     return sigmffile.SigMFFile(metadata=metadata, data_file=data, skip_checksum=True)
 
 
