@@ -217,6 +217,7 @@ def on_radio(tmp_path_factory):
 RADIO = "soapy:driver=loopback,air=air"
 
 
+@pytest.mark.heavy
 def test_a_file_crosses_a_radio(on_radio):
     refused = on_radio("tx", "--input", "in", "--output", RADIO, "--gain-db", "50")
     assert (refused.returncode, "from 0 to 40 dB" in refused.stderr) == (2, True)
@@ -227,6 +228,7 @@ def test_a_file_crosses_a_radio(on_radio):
     assert Path("out").read_bytes() == DATA
 
 
+@pytest.mark.heavy
 def test_a_radio_that_outruns_the_processor_loses_whole_frames(on_radio):
     """The driver delivers at once, and the detector has 256 states."""
     data = file_of(SHORT, 400).tobytes()

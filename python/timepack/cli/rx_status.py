@@ -64,7 +64,7 @@ def problem(totals: dict[str, Any], link: Link, sample_rate: float) -> str | Non
     if totals["stage"] == "carrier" and "bits" not in totals:
         return (
             f"no lock: the carrier and the clock were found, but no frame decodes at an SNR of "
-            f"{totals['snr_db']:.1f} dB; if that should do, check the scenario, above all code.frame"
+            f"{totals['snr_db']:.1f} dB; if that should do, check code.frame and signal.tau"
         )
     if gaps := totals["missing"]:
         named = [f"{first} to {'the end' if end is None else end - 1}" for first, end in gaps]
