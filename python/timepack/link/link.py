@@ -160,3 +160,11 @@ class Link(Scenario):
         if self.signal.predistortion is None:
             return self._undistorted
         return Receivers(Transmission(self, predistortion_table(self, n0)))
+
+
+def checked_link(link: object) -> Link:
+    if not isinstance(link, Link):
+        raise ValueError(
+            f"link must be a Link, such as Link.load(path), not a {type(link).__name__}"
+        )
+    return link

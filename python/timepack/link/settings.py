@@ -85,7 +85,8 @@ def _reals(check: Check, most: int) -> Check:
     """For a list of numbers, or a lone one."""
 
     def each(name: str, values: Any) -> tuple[float, ...]:
-        listed = values if isinstance(values, list | tuple | range | np.ndarray) else [values]
+        values = values.tolist() if isinstance(values, np.ndarray) else values
+        listed = values if isinstance(values, list | tuple | range) else [values]
         checks.integer(f"the length of {name}", len(listed), 1, most)
         return tuple(check(name, value) for value in listed)
 

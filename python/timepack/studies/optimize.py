@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from timepack.link.link import Link
+from timepack.link.link import Link, checked_link
 from timepack.link.simulate import Row
 from timepack.studies.baselines import baselines
 from timepack.studies.compute.options import Compute, run
@@ -39,7 +39,7 @@ def optimize(
     >>> best.link.signal.tau < 0.85 and best.row["baselines"]["unpacked"]["gain"] > 0.1
     True
     """
-    return run(optima(link, vary), compute)
+    return run(optima(checked_link(link), vary), compute)
 
 
 def candidates(link: Link, vary: Variables) -> list[Space]:

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 
 from timepack.link.coded import summarise_errors
-from timepack.link.link import Link
+from timepack.link.link import Link, checked_link
 from timepack.link.settings import MAX_SYMBOLS
 from timepack.link.simulate import Row
 from timepack.studies.compute.options import Compute, run
@@ -25,7 +25,7 @@ def simulate(link: Link, flowgraph: bool = False, *, compute: Compute | None = N
     >>> round(simulate(Link(measure={"snr_db": [30], "symbols": 1000}))[0]["air"], 3)
     2.0
     """
-    return run(points(link), compute, flowgraph and not link._gaussian)
+    return run(points(checked_link(link)), compute, flowgraph and not link._gaussian)
 
 
 def points(link: Link) -> Plan[list[Row]]:

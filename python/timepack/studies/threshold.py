@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from timepack.checks import SNR_RANGE_DB
-from timepack.link.link import Link
+from timepack.link.link import Link, checked_link
 from timepack.link.simulate import Row
 from timepack.studies.compute.options import Compute, run
 from timepack.studies.compute.plan import Plan, alone
@@ -27,7 +27,7 @@ def threshold(link: Link, flowgraph: bool = False, *, compute: Compute | None = 
     `measure.frames` sets how many frames must pass. The row also has `air_limit_db`, the SNR at
     which the achievable rate equals the code's. The search starts from the scenario's first SNR.
     """
-    return run(lowest_clean_point(link), compute, flowgraph)
+    return run(lowest_clean_point(checked_link(link)), compute, flowgraph)
 
 
 def lowest_clean_point(link: Link) -> Plan[Row]:
