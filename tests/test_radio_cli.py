@@ -2,8 +2,12 @@
 
 import json
 import os
+import re
+import select
+import signal
 import subprocess
 import sys
+import termios
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +73,9 @@ def test_a_recording_describes_itself(form):
     recording.validate()
     assert recording.get_global_field("core:sample_rate") == 2e6
     np.testing.assert_allclose(recording.read_samples(), expected, atol=0.02)
+    meta = Path("a.sigmf-meta")  # as another program might save it
+    meta.write_text(meta.read_text().replace('channels": 1', 'channels": 1.0'), "utf-8-sig")
+    os.truncate("a.sigmf-data", os.path.getsize("a.sigmf-data") - 1)
     assert main(["rx", "a.sigmf-meta", "--output", "out"]) == 0
     assert Path("out").read_bytes() == DATA
 
@@ -78,6 +85,23 @@ def test_a_transport_stream_crosses_pipes():
     run = {"capture_output": True, "check": True}
     samples = subprocess.run([*COMMAND, "tx", *both, "--payload", "ts"], input=stream, **run).stdout
     assert subprocess.run([*COMMAND, "rx", *both], input=samples, **run).stdout == stream
+
+
+def test_a_terminal_shows_the_status():
+    samples, (screen, terminal) = sent(), os.openpty()
+    termios.tcsetwinsize(terminal, (24, 120))
+    arguments = ["rx", *LINK, "--input", "-", "--output", "out"]
+    with subprocess.Popen([*COMMAND, *arguments], stdin=subprocess.PIPE, stderr=terminal) as run:
+        shown = b""
+        while b"AIR" not in shown:
+            run.stdin.write(samples.tobytes())
+            shown += os.read(screen, 4096) if select.select([screen], [], [], 0.1)[0] else b""
+        run.send_signal(signal.SIGINT)
+        run.communicate(bytes(8))
+    os.close(screen)
+    os.close(terminal)
+    assert re.search(rb"locked \| \d+ good, 0 failed, 0 dropped \| offset .* ppm \| SNR", shown)
+    assert (run.returncode, Path("out").read_bytes()) == (0, DATA)
 
 
 def test_missing_parts_are_named_and_nothing_is_overwritten(capsys):
@@ -160,7 +184,8 @@ def test_bad_input(arguments, message, capsys):
     ("old", "new", "message"),
     [
         ('"cf32_le"', '"rf32_le"', "not complex"),
-        ("{", "[", "not a usable"),
+        ("{", "[", "bad JSON"),
+        ('channels": 1', 'channels": "1"', "core:num_channels"),
         ("2000000.0", '"fast"', "core:sample_rate"),
     ],
 )
@@ -192,6 +217,7 @@ def on_radio(tmp_path_factory):
 RADIO = "soapy:driver=loopback,air=air"
 
 
+@pytest.mark.heavy
 def test_a_file_crosses_a_radio(on_radio):
     refused = on_radio("tx", "--input", "in", "--output", RADIO, "--gain-db", "50")
     assert (refused.returncode, "from 0 to 40 dB" in refused.stderr) == (2, True)
@@ -202,11 +228,12 @@ def test_a_file_crosses_a_radio(on_radio):
     assert Path("out").read_bytes() == DATA
 
 
+@pytest.mark.heavy
 def test_a_radio_that_outruns_the_processor_loses_whole_frames(on_radio):
     """The driver delivers at once, and the detector has 256 states."""
     data = file_of(SHORT, 400).tobytes()
     Path("in").write_bytes(data)
-    np.concatenate([sent()[: 400 * FRAME]]).tofile("air")
+    sent().tofile("air")
     slow = ["--set", "receiver.memory=8", "--duration-s", str(400 * FRAME / 2e6)]
     done = on_radio("rx", "--input", RADIO + ",pace=2e7", "--output", "out", *slow)
     totals = json.loads(done.stdout)

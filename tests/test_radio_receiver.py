@@ -28,12 +28,12 @@ def receive(link, path, esn0_db, frames=4):
 @pytest.mark.parametrize(
     ("case", "esn0_db"),
     [
-        (("qpsk", "1/2", 0.7), 2.5),
-        (("8psk", "2/3", 0.75), 9.5),
-        (("16apsk", "3/4", 0.8), 13.5),
-        (("qpsk", "1/2", 0.7, 0), 4),
-        (("8psk", "2/3", 0.75, 3), 12),
-        (("16apsk", "3/4", 0.8, 8), 17),
+        (("qpsk", "1/2", 0.7), 2.15),
+        (("8psk", "2/3", 0.75), 7.95),
+        (("16apsk", "3/4", 0.8), 11.85),
+        (("qpsk", "1/2", 0.7, 0), 2.75),
+        (("8psk", "2/3", 0.75, 3), 9.45),
+        (("16apsk", "3/4", 0.8, 8), 13),
     ],
     ids=str,
 )
@@ -146,7 +146,7 @@ def test_threads_and_chunks_change_nothing():
     """Near the threshold, where the slightest difference would decide a frame another way."""
     signal = spoil(
         "noise",
-        timepack.Awgn(1, 2)(timepack.RadioTransmitter(SHORT, backoff_db=0)(file_of(SHORT, 30))),
+        timepack.Awgn(0.5, 2)(timepack.RadioTransmitter(SHORT, backoff_db=0)(file_of(SHORT, 30))),
     )
     lone = timepack.RadioReceiver(SHORT, threads=1)
     expected, reports = lone(signal), lone.frames

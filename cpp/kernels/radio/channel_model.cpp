@@ -158,7 +158,10 @@ void ChannelModel::learn(const RadioSetup& setup, const Complex* x, const Comple
     // the correlation and takes H C H^H from the residual.
     if (doubt > 1e-4) {
         const Spectra spectra(*this, V);
-        const std::vector<Matrix> C = doubt_spectrum(spectra, V, doubt);
+        // Among many points, errors gather in the weak band even more than Gaussian ones do. At
+        // full weight, the gain would sink and the noise rise with every step.
+        const double weight = setup.labels() > 4 ? 0.75 : 1;
+        const std::vector<Matrix> C = doubt_spectrum(spectra, V, weight * doubt);
         Spectrum hidden(2 * bins);
         for (size_t j = 0; j < K; ++j) {
             Spectrum leaning(2 * bins);
@@ -189,6 +192,12 @@ void ChannelModel::learn(const RadioSetup& setup, const Complex* x, const Comple
 }
 
 Equaliser::Equaliser(const RadioSetup& setup, ChannelModel channel) : model(std::move(channel)) {
+    // Whatever was learnt from rubbish, the detector must get a finite target.
+    float size = std::norm(model.known_gain);
+    for (const Complex tap : model.taps) size += std::norm(tap);
+    for (const Complex lag : model.noise) size += std::abs(lag);
+    if (!(size < 1e6f)) model = ChannelModel(setup, 1);
+
     const size_t K = setup.K;
     const Matrix V = setup.covariance();
     const Spectra spectra(model, V);

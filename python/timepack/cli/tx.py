@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from tqdm import tqdm
 
 from timepack import checks
 from timepack.cli import common, radio_options
@@ -66,7 +67,7 @@ def run(options: argparse.Namespace) -> None:
             source = stack.enter_context(radio_options.reading(options.input))
             chunks = iter(lambda: source.read(size), b"")
         file, form = _open_output(stack, link, transmitter.sample_rate, options)
-        bar = stack.enter_context(common.counter("samples"))
+        bar = stack.enter_context(tqdm(unit="sample", unit_scale=True, leave=False, disable=None))
         for count, samples in _modulate(transmitter, chunks, options.payload):
             if transmitter.clipped() and not totals["clipped"]:
                 bar.write("timepack: samples are clipping: raise --backoff-db", sys.stderr)
@@ -110,7 +111,7 @@ def _open_output(
     name = options.output
     if radio := radio_options.radio(name, sample_rate, options):
         return stack.enter_context(radio.transmitting()), FORMATS["cf32"]
-    if ".sigmf" in Path(name).name.lower():
+    if name.lower().endswith(recordings.SUFFIXES):
         form, frequency_hz = FORMATS[options.format or "cf32"], radio_options.frequency_hz(options)
         scenario = to_toml(link._tables())
         opened = recordings.recording(name, form, sample_rate, scenario, frequency_hz)
