@@ -1,6 +1,7 @@
 """Pieces, the store and the workers: the same numbers, however and whenever they were got."""
 
 import errno
+import gc
 import json
 import os
 import random
@@ -151,6 +152,17 @@ def test_a_channel_is_trained_once_for_all_its_pieces(small_pieces, monkeypatch)
     workers = Shuffled(2, 0)
     Engine(workers, None, None).run(measure(Study.load(SMALL, sweep={"measure.seed": "1:10"})))
     assert len({(slot, piece.training) for slot, piece in workers.started}) <= 11
+
+
+def test_old_training_is_freed_without_the_garbage_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(each) is Receivers for each in gc.get_objects())
+        sweep(SMALL, {"measure.seed": "1:30"}, compute=SERIAL)
+        assert sum(type(each) is Receivers for each in gc.get_objects()) <= before + 6
+    finally:
+        gc.enable()
 
 
 def test_pieces_are_independent_and_their_error_is_honest(small_pieces, store):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,13 @@ class Means:
     threads: int | None
 
 
+def release(link: Link) -> None:
+    """Drops a link's training. The two refer to each other, so left to the garbage collector,
+    dozens of them would pile up."""
+    for name in vars(link).keys() - {entry.name for entry in fields(link)}:
+        del vars(link)[name]
+
+
 def rate(link: Link, means: Means, snr_db: float, part: int, symbols: int, ber: bool) -> Row:
     return measure_point(link, snr_db, means.run, ber, part, symbols)
 
@@ -41,7 +48,9 @@ def estimate(link: Link, means: Means, snrs_db: Sequence[float]) -> list[float]:
     quick = link.replace(
         {"receiver.training_symbols": min(link.receiver.training_symbols, SEARCH_TRAINING)}
     )
-    return [quick._estimate(snr_db) / link.time_bandwidth for snr_db in snrs_db]
+    found = [quick._estimate(snr_db) / link.time_bandwidth for snr_db in snrs_db]
+    release(quick)
+    return found
 
 
 def refine(

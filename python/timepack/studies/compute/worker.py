@@ -1,6 +1,5 @@
 """Runs one piece, in whichever process it was sent to."""
 
-import functools
 import json
 import os
 import pickle
@@ -16,7 +15,7 @@ from timepack.link.graph import Runner, run_on_arrays
 from timepack.link.link import Link
 from timepack.studies.compute.build import build_digest
 from timepack.studies.compute.plan import Piece
-from timepack.studies.jobs import JOBS, Means
+from timepack.studies.jobs import JOBS, Means, release
 
 # Either `result`, with how it was got, or the `error` to raise in the plan, or a `fatal` one.
 Outcome = dict[str, Any]
@@ -31,14 +30,19 @@ class Workbench:
 
     def __init__(self, run: Runner = run_on_arrays, threads: int | None = 1) -> None:
         self._means = Means(run, threads)
-        self._link = functools.lru_cache(_LINKS_KEPT)(
-            lambda scenario, training: Link(**json.loads(scenario))
-        )
+        self._links: dict[str, Link] = {}  # the last to be used comes last
+
+    def _link(self, piece: Piece) -> Link:
+        link = self._links.pop(piece.training, None) or Link(**json.loads(piece.scenario))
+        self._links[piece.training] = link
+        if len(self._links) > _LINKS_KEPT:
+            release(self._links.pop(next(iter(self._links))))
+        return link
 
     def execute(self, piece: Piece) -> Outcome:
         start = time.process_time()
         try:
-            link = self._link(piece.scenario, piece.training)
+            link = self._link(piece)
             result = JOBS[piece.job](link, self._means, **json.loads(piece.arguments))
         except ValueError as error:
             return {"error": ValueError(str(error))}
