@@ -1,7 +1,9 @@
 """What every block promises, whatever it computes."""
 
+import os
 import subprocess
 import sys
+import time
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -191,15 +193,19 @@ def test_new_taps_keep_the_alignment():
 
 
 def test_lock_and_unlock_keep_the_stream():
-    case = CASES["shortener_waveform"]
-    inputs = [np.tile(case.inputs[0], 30)]
-    expected = case.expected(inputs)
-    harness = Harness(case.make(), inputs, expected)
+    """GNU Radio drops what is in its buffers, but the noise must go on and not start again."""
+    silence = np.zeros(300_000, np.complex64)
+    expected = ours.awgn(0)._stream(silence)
+    block = ours.awgn(0)
+    harness = Harness(block, [silence], expected)
     harness.top.start(50)
+    while not block.nitems_written(0):
+        time.sleep(0.001)
     harness.top.lock()
     harness.top.unlock()
     harness.top.wait()
-    np.testing.assert_array_equal(harness.output(), expected)
+    found = harness.output()
+    assert len(np.intersect1d(found, expected)) == len(found) > 250_000
 
 
 @pytest.mark.heavy
@@ -207,11 +213,13 @@ def test_lock_and_unlock_keep_the_stream():
 def test_memory_does_not_grow_with_the_stream(flowgraph):
     """One stray byte for each symbol would add 10 MB."""
     script = f"""
-import timepack
+from timepack import Link
+from timepack.link.simulate import measure_point, runner
 for symbols in (500_000, 10_000_000):
-    link = timepack.Link.load("awgn", {{"measure.symbols": symbols, "measure.snr_db": 5}})
-    timepack.simulate(link, {flowgraph})
+    measure_point(Link.load("awgn"), 5, runner({flowgraph}), symbols=symbols)
     print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
-    short, long = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
+    one_heap = os.environ | {"MALLOC_ARENA_MAX": "1"}  # or each new thread may add one
+    said = subprocess.check_output([sys.executable, "-c", script], env=one_heap)
+    short, long = map(int, said.split())
     assert long - short < 6000  # kB
