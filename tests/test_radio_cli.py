@@ -96,6 +96,7 @@ def test_a_terminal_shows_the_status():
         while b"AIR" not in shown:
             run.stdin.write(samples.tobytes())
             shown += os.read(screen, 4096) if select.select([screen], [], [], 0.1)[0] else b""
+        run.stdin.write(samples.tobytes())  # so that a whole copy has left the pipe
         run.send_signal(signal.SIGINT)
         run.communicate(bytes(8))
     os.close(screen)
