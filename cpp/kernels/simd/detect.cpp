@@ -171,41 +171,37 @@ struct Detect {
             return finish();
         }
 
-        Recursion<Ring, fixed_size, fixed_memory> recursion(trellis, job, arena);
-        const int S = recursion.S();
+        // The two recursions run side by side, so that each fills the other's latency. Until they
+        // cross in the middle, each keeps its messages for the other.
+        Recursion<Ring, fixed_size, fixed_memory> alpha(trellis, job, arena);
+        Recursion<Ring, fixed_size, fixed_memory> beta(trellis, job, arena);
+        const int S = alpha.S(), half = window / 2;
         const Floats* const e = evidence.combined + overlap * M;
-        Floats* const betas = arena.take(size_t(window + 1) * S) + S;  // from symbol -1
+        Floats* const kept = arena.take(size_t(window) * S);
         Floats *const at_start = arena.take(S), *const at_end = arena.take(S);
+        Floats* const first_beta = arena.take(S);
 
-        recursion.forget();
-        for (int k = window + overlap - 1; k >= 0; --k) {
-            recursion.drift.seek(k);
-            recursion.step_back(e + k * M);
-            if (k <= window) recursion.save(betas + (k - 1) * S);
-        }
-
-        recursion.forget();
+        alpha.forget();
+        beta.forget();
         for (int k = -overlap; k < window; ++k) {
-            if (k == 0) recursion.save(at_start);
-            recursion.drift.seek(k);
-            recursion.spread();
-            const Floats scale = recursion.weigh(e + k * M);
-            if (k < 0) continue;
-            const Floats* const beta = betas + k * S;
-            Floats* const u = others + k * (M + 1);
-            for (int m = 0; m < M; ++m) {
-                const Floats through = sum<Ring>(recursion.R(), [&](int r) TIMEPACK_LAMBDA {
-                    return Ring::times(recursion.next()[r * M + m], beta[r * M + m]);
-                });
-                u[m] = Ring::linear ? through * (1 / peak) : through;
-            }
-            u[M] = scale;
+            if (k == 0) alpha.save(at_start);
+            alpha.drift.seek(k);
+            alpha.spread(k >= 0 && k < half ? kept + k * S : nullptr);
+            if (k >= half) alpha.meet(alpha.next(), kept + k * S, others + k * (M + 1));
+            const Floats scale = alpha.weigh(e + k * M);
+            if (k >= 0) others[k * (M + 1) + M] = scale;
+
+            const int j = window - 1 - k;
+            if (j < half) beta.meet(kept + j * S, beta.message(), others + j * (M + 1));
+            beta.drift.seek(j);
+            beta.step_back(e + j * M, j <= window && j > half ? kept + (j - 1) * S : nullptr);
         }
-        recursion.save(at_end);
+        alpha.save(at_end);
+        beta.save(first_beta);
 
         if (finish() != Verdict::good) return Verdict::out_of_range;
-        state_posterior<Ring>(S, at_start, betas - S);
-        state_posterior<Ring>(S, at_end, betas + (window - 1) * S);
+        state_posterior<Ring>(S, at_start, first_beta);
+        state_posterior<Ring>(S, at_end, kept + (window - 1) * S);
         return seams_agree(S, at_start, at_end, job.coarse) ? Verdict::good
                                                             : Verdict::short_overlap;
     }

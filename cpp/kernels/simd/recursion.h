@@ -23,7 +23,9 @@ public:
           backward_(trellis.backward[Ring::linear]),
           inner_(trellis.inner),
           oldest_{trellis.oldest[0], trellis.oldest[1]},
-          spilled_(arena.take(2 * states_ + size_)) {}
+          spilled_(arena.take(2 * states_ + 2 * size_)),
+          message_(spilled_),
+          next_(spilled_ + states_) {}
 
     // Must seek a symbol before any step through it.
     std::conditional_t<is_turning<Ring>, Drift, NoDrift> drift;
@@ -35,20 +37,23 @@ public:
     }
 
     // Normalised: alpha with the newest symbol's weight, or beta without it.
-    TIMEPACK_INLINE Floats* message() { return fixed_memory ? registers_ : spilled_; }
+    TIMEPACK_INLINE Floats* message() { return fixed_memory ? registers_ : message_; }
     // After `spread`: alpha without the newest symbol's weight.
-    TIMEPACK_INLINE Floats* next() { return message() + S(); }
+    TIMEPACK_INLINE Floats* next() { return fixed_memory ? registers_ + S() : next_; }
 
     TIMEPACK_INLINE void forget() {
         const Floats uniform = Ring::linear ? all(peak / S()) : Floats{};
+        message_ = spilled_;
         for (int s = 0; s < S(); ++s) message()[s] = uniform;
     }
     TIMEPACK_INLINE void save(Floats* to) {
         for (int s = 0; s < S(); ++s) to[s] = message()[s];
     }
 
-    // A forward step is `spread`, then `weigh`, which returns what it normalised by.
-    TIMEPACK_INLINE void spread() {
+    // A forward step is `spread`, then `weigh`, which returns what it normalised by. Here and in
+    // `step_back`, the result is also left in `keep` unless that is null.
+    TIMEPACK_INLINE void spread(Floats* keep = nullptr) {
+        next_ = keep ? keep : spilled_ + S();
         for (int r = 0; r < R(); ++r) {
             const float* const inner = inner_ + r * M();
             drift.enter(r);
@@ -57,26 +62,47 @@ public:
                                 next()[r * M() + m] = Ring::mixed ? sum + inner[m] : sum;
                             });
         }
+        if (fixed_memory && keep)
+            for (int s = 0; s < S(); ++s) keep[s] = next()[s];
     }
-    TIMEPACK_INLINE Floats weigh(const Floats* e) {
-        const Floats total = pool<Ring>(M(), [&](int m) TIMEPACK_LAMBDA {
-            return Ring::times(
-                e[m], pool<Ring>(R(), [&](int r) TIMEPACK_LAMBDA { return next()[r * M() + m]; }));
-        });
-        const Floats scale = Ring::inverse(total);
+    TIMEPACK_INLINE Floats weigh(const Floats* __restrict e) {
+        Floats totals[width] = {};
+        for (int m = 0; m < M(); m += width) {
+            Floats column[width];
+            pool_terms<Ring>(R(), column,
+                             [&](int r, int j) TIMEPACK_LAMBDA { return next()[r * M() + m + j]; });
+            TIMEPACK_UNROLL
+            for (int j = 0; j < width; ++j) {
+                const Floats term = Ring::times(e[m + j], column[j]);
+                totals[j] = m ? Ring::pool(totals[j], term) : term;
+            }
+        }
+        const Floats total = pool_tree<Ring>(totals), scale = Ring::inverse(total);
         for (int r = 0; r < R(); ++r)
             for (int m = 0; m < M(); ++m)
                 message()[r * M() + m] = Ring::times(Ring::times(next()[r * M() + m], e[m]), scale);
         return total;
     }
 
-    TIMEPACK_INLINE void step_back(const Floats* e) {
-        Floats* const beta = message();
-        Floats totals[width] = {};
+    // u[m]: the sum of spread alpha times beta over the states whose newest label is m.
+    TIMEPACK_INLINE void meet(const Floats* alpha, const Floats* beta, Floats* u) const {
+        for (int m = 0; m < M(); m += width) {
+            Floats through[width];
+            Ring::sum(R(), through, [&](int r, int j) TIMEPACK_LAMBDA {
+                return Ring::times(alpha[r * M() + m + j], beta[r * M() + m + j]);
+            });
+            TIMEPACK_UNROLL
+            for (int j = 0; j < width; ++j)
+                u[m + j] = Ring::linear ? through[j] * (1 / peak) : through[j];
+        }
+    }
+
+    TIMEPACK_INLINE void step_back(const Floats* __restrict e, Floats* keep) {
+        Floats totals[width] = {}, registers[fixed_size ? fixed_size : 1];
+        Floats* const into = fixed_size ? registers : spilled_ + 2 * S() + M();
         for (int r = 0; r < R(); ++r) {
-            Floats* const into = beta + r * M();
             for (int m = 0; m < M(); ++m) {
-                into[m] = Ring::times(into[m], e[m]);
+                into[m] = Ring::times(message()[r * M() + m], e[m]);
                 if (Ring::mixed) into[m] += inner_[r * M() + m];
             }
             drift.enter(r);
@@ -86,9 +112,10 @@ public:
                                  totals[j] = r || o != j ? Ring::pool(totals[j], sum) : sum;
                              });
         }
-        const Floats scale =
-            Ring::inverse(pool<Ring>(width, [&](int j) TIMEPACK_LAMBDA { return totals[j]; }));
-        for (int s = 0; s < S(); ++s) beta[s] = Ring::times(next()[s], scale);
+        const Floats scale = Ring::inverse(pool_tree<Ring>(totals));
+        message_ = keep ? keep : spilled_;
+        for (int s = 0; s < S(); ++s) message()[s] = Ring::times(next()[s], scale);
+        if (fixed_memory && keep) save(keep);
     }
 
 private:
@@ -128,6 +155,7 @@ private:
     const int size_, states_, butterflies_;
     const float *const forward_, *const backward_, *const inner_, *const oldest_[2];
     Floats* const spilled_;
+    Floats *message_, *next_;  // in `spilled_`, or where they were last kept
     Floats registers_[2 * fixed_states];
 };
 

@@ -103,4 +103,17 @@ TIMEPACK_INLINE Floats pool(int n, Term term) {
     return out[0];
 }
 
+// In pairs, which is the shortest chain of dependent operations.
+template <class Ring, int count>
+TIMEPACK_INLINE Floats pool_tree(const Floats (&terms)[count]) {
+    if constexpr (count == 1) {
+        return terms[0];
+    } else {
+        Floats pairs[count / 2];
+        TIMEPACK_UNROLL
+        for (int i = 0; i < count / 2; ++i) pairs[i] = Ring::pool(terms[2 * i], terms[2 * i + 1]);
+        return pool_tree<Ring>(pairs);
+    }
+}
+
 }  // namespace timepack::TIMEPACK_ISA

@@ -78,10 +78,11 @@ struct MeasureJob : Batch {
 // An upper bound on the vectors of scratch space that either job takes.
 static inline size_t scratch_vectors(const TrellisTables& trellis, const Batch& batch) {
     const size_t steps = batch.window + 2 * batch.overlap + 1;
+    const size_t drift =
+        trellis.phasors ? (trellis.memory * trellis.size + 1) * trellis.size + trellis.phasors : 0;
+    const size_t recursion = 2 * (trellis.states + trellis.size) + drift;
     return steps * (trellis.dimensions + 4 * trellis.size + 4 * trellis.bits + 4) +
-           size_t(batch.window + 7) * trellis.states +
-           (trellis.phasors ? (trellis.memory * trellis.size + 1) * trellis.size : 0) +
-           trellis.phasors;
+           size_t(batch.window + 3) * trellis.states + 2 * recursion;
 }
 
 enum class Verdict { good, out_of_range, short_overlap };
