@@ -98,7 +98,7 @@ documentation: |-
   A channel shortener that learns an unknown channel from known symbols, and follows it as it changes.
 
   Input: samples, and the label of each symbol. A label of 255 means that the symbol is not known.
-  Output: z. The first of each interval has the tags target and gaussian_rate. A BCJR Detector changes to that target at that very symbol, so give it any target of the same memory to start with, such as [0, 0].
+  Output: z. The first of each interval has the tags target and gaussian_rate. A BCJR Detector or an AIR Meter changes to that target at that very symbol, so give them any target of the same memory to start with, such as [0, 0].
   Status: the same, as a dictionary for each interval.
 
   Parameters:

@@ -61,6 +61,36 @@ def test_a_detector_changes_target_at_the_very_symbol(instruction_set, split_iq)
     np.testing.assert_allclose(found, weights / weights.sum(axis=1, keepdims=True), atol=1e-4)
 
 
+def test_a_meter_changes_target_at_the_very_symbol(instruction_set):
+    x = timepack.constellation("16qam").points
+    labels = np.random.default_rng(0).integers(16, size=40_000)
+    changes = [(0, [1.0]), (1, [3.0]), (777, [0.5]), (778, [2.0]), (30_001, [4.0])]
+    gains = np.repeat([g for _, (g,) in changes], np.diff([k for k, _ in changes] + [len(labels)]))
+    z = timepack.Awgn(0)(gains * x[labels])
+    weights = np.exp(2 * np.outer(z, x.conj()).real - np.outer(gains, np.abs(x) ** 2))
+    terms = np.log2(16 * weights[np.arange(len(z)), labels] / weights.sum(axis=1))
+    meter = timepack.AirMeter("16qam", [9], interval=1, cumulative=False)
+    meter.follow(changes)
+    np.testing.assert_allclose(meter(z, labels), terms, atol=1e-3)
+
+
+@pytest.mark.parametrize("max_items", [10_000_000, 100])
+def test_a_meter_behind_it_reads_the_rate_of_the_closed_form(max_items):
+    received, labels = (x[:60_000] for x in changing_channel("qpsk", 60_000))
+    design = timepack.shorten(CHANNELS[0], N0, 1)
+    best = timepack.AirMeter("qpsk", design.target, skip=20_000)
+    best(design.filter(received), labels)
+
+    top, sent = gr.top_block(), source(labels)
+    shortener, meter = ours.adaptive_shortener("qpsk"), ours.air_meter("qpsk", [0, 0], skip=20_000)
+    top.connect(source(received), shortener, meter)
+    top.connect(sent, (shortener, 1))
+    top.connect(source(labels), (meter, 1))
+    top.run(max_items)
+    assert meter.symbols() == best.symbols()
+    assert meter.air() == pytest.approx(best.air(), abs=0.02)
+
+
 @ALGORITHMS
 def test_the_blocks_hand_over_as_the_arrays_do(algorithm):
     received, labels = changing_channel("qpsk", 5001)
@@ -70,7 +100,7 @@ def test_the_blocks_hand_over_as_the_arrays_do(algorithm):
     )
     z = stream(received, labels)
     detector.follow(stream.targets)
-    expected = np.concatenate([detector.process(z), detector.flush()])
+    expected = detector(z)
     assert len(expected) == 2 * len(labels)
 
     shortener = ours.adaptive_shortener("qpsk", algorithm=algorithm)

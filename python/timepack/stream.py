@@ -23,11 +23,13 @@ class Stream:
         self._ports = kernel.inputs
         self._reports: list[Readings] = []  # those of the latest call
         self._waiting: list[NDArray[Any]]  # input that does not make a whole step yet
-        self._drop_waiting()
+        self._under_way: bool  # whether this stream has had input
+        self._forget_input()
 
     def __call__(self, *inputs: ArrayLike) -> NDArray[Any]:
         """The whole output for a whole signal."""
-        self.reset()
+        if self._under_way:
+            self.reset()
         chunks = self._convert(inputs)
         steps = [
             -(-chunk.size // _step_size(port))
@@ -52,19 +54,21 @@ class Stream:
         self._waiting = [
             chunk[steps * size :].copy() for chunk, size in zip(chunks, sizes, strict=True)
         ]
+        self._under_way = True
         return self._collect(self._kernel.process(chunks, steps))
 
     def flush(self) -> NDArray[Any]:
         """Ends the stream and returns the rest of the output. The next chunk begins a new one."""
-        self._drop_waiting()
+        self._forget_input()
         return self._collect(self._kernel.flush())
 
     def reset(self) -> None:
         """Abandons the stream."""
-        self._drop_waiting()
+        self._forget_input()
         self._kernel.reset()
 
-    def _drop_waiting(self) -> None:
+    def _forget_input(self) -> None:
+        self._under_way = False
         self._waiting = [np.empty(0, _DTYPES[port.value_bytes]) for port in self._ports]
 
     def _convert(self, inputs: tuple[ArrayLike, ...]) -> list[NDArray[Any]]:

@@ -82,7 +82,7 @@ public:
 
     // Takes `steps` steps from every input. A source has none, and makes up to `steps` steps.
     void process(const void* const* inputs, size_t steps, Output& out);
-    // Gives a detector the target of a report, before the input of that step. Others ignore it.
+    // Gives a detector or a meter the target of a report, before the input of that step.
     void follow(uint64_t step, const std::vector<Complex>& target);
     // Ends the stream and writes its tail. Readings stay until the next stream begins.
     void flush(Output& out);

@@ -37,7 +37,12 @@ void AirMeter::clear() {
     last_ = summarise();
 }
 
+void AirMeter::retarget(uint64_t step, const std::vector<Complex>& target) {
+    if (options_.fitted_points.empty()) schedule_.add(step, rails_, target);
+}
+
 void AirMeter::begin() {
+    schedule_.clear();
     z_.clear();
     z_.append_zeros(history_ * rails_.dimensions());
     labels_.clear();
@@ -56,24 +61,25 @@ void AirMeter::work(const void* const* inputs, size_t steps, Output& out) {
     simd_.copy_finite(static_cast<const float*>(inputs[0]), values, z_.extend(values));
     received_ += steps;
     while (received_ - stepped_ >= simd_.lanes * full_window + rails_.memory())
-        measure_batch(full_window, endless, out);
+        measure_batch(endless, out);
 }
 
 void AirMeter::finish(Output& out) {
     // The term of a symbol comes L steps after it.
-    for (int64_t left; (left = received_ + rails_.memory() - stepped_) > 0;) {
-        const int window = std::min<int64_t>(round_up(left / simd_.lanes + 1, 16), full_window);
-        z_.pad_to((history_ + simd_.lanes * window) * rails_.dimensions());
-        labels_.pad_to(history_ + simd_.lanes * window);
-        measure_batch(window, received_, out);
-    }
+    while (stepped_ < received_ + rails_.memory()) measure_batch(received_, out);
     if (tallied_ % options_.interval) announce(out);
 }
 
-void AirMeter::measure_batch(int window, int64_t end, Output& out) {
+// A batch has one target, so it ends where the next begins.
+void AirMeter::measure_batch(int64_t end, Output& out) {
+    schedule_.apply(stepped_, rails_);
     const int D = rails_.dimensions(), L = rails_.memory();
+    const size_t count =
+        schedule_.lasts(stepped_, std::min<int64_t>(simd_.lanes * full_window, end + L - stepped_));
+    const int window = std::min<int>(round_up(count / simd_.lanes + 1, 16), full_window);
     const size_t steps = simd_.lanes * window;
-    const size_t count = std::min<int64_t>(steps, end + L - stepped_);
+    z_.pad_to((history_ + steps) * D);  // only at the end of the stream
+    labels_.pad_to(history_ + steps);
     const float* const z = z_.data() + history_ * D;
     if (!options_.fitted_points.empty()) fit_metric(count);
 
@@ -102,9 +108,9 @@ void AirMeter::measure_batch(int window, int64_t end, Output& out) {
     }
     const size_t early = std::clamp<int64_t>(L - stepped_, 0, count);
     tally(information + early, count - early, out);
-    z_.drop(steps * D);
-    labels_.drop(steps);
-    stepped_ += steps;
+    z_.drop(count * D);
+    labels_.drop(count);
+    stepped_ += count;
 }
 
 // Least squares for z = gain x + noise. Two parameters fitted to n symbols flatter the rate by

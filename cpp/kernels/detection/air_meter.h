@@ -3,7 +3,7 @@
 #include "kernels/core/dispatch.h"
 #include "kernels/core/kernel.h"
 #include "kernels/detection/batch_means.h"
-#include "kernels/detection/rails.h"
+#include "kernels/detection/target_schedule.h"
 
 namespace timepack {
 
@@ -30,10 +30,11 @@ public:
 private:
     void begin() override;
     void work(const void* const* inputs, size_t steps, Output& out) override;
+    void retarget(uint64_t step, const std::vector<Complex>& target) override;
     void finish(Output& out) override;
     Readings read() const override;
 
-    void measure_batch(int window, int64_t end, Output& out);
+    void measure_batch(int64_t end, Output& out);
     void fit_metric(size_t count);
     void trace(size_t rail, size_t steps, int64_t end);
     void tally(const float* information, size_t count, Output& out);
@@ -45,6 +46,7 @@ private:
     const Options options_;
     const int history_;
 
+    TargetSchedule schedule_;
     Buffer<float> z_, scratch_, terms_, information_;  // z from `history_` before the next step
     Buffer<uint8_t> labels_;
     Buffer<int32_t> states_, branches_;

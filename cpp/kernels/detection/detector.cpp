@@ -1,7 +1,5 @@
 #include "kernels/detection/detector.h"
 
-#include "kernels/detection/target_metric.h"
-
 namespace timepack {
 namespace {
 
@@ -43,11 +41,11 @@ void Detector::set_rails(Rails rails) {
 }
 
 void Detector::retarget(uint64_t step, const std::vector<Complex>& target) {
-    changes_.insert_or_assign(step, retargeted(rails_, target));
+    schedule_.add(step, rails_, target);
 }
 
 void Detector::begin() {
-    changes_.clear();
+    schedule_.clear();
     z_.clear();
     z_.append_zeros(history * rails_.dimensions());
     priors_.clear();
@@ -71,13 +69,10 @@ Detector::Layout Detector::layout(int64_t wanted) const {
 
 // A batch has one target, so it ends where the next begins.
 Detector::Layout Detector::next_batch(int64_t wanted) {
-    for (; !changes_.empty() && changes_.begin()->first <= written_;
-         changes_.erase(changes_.begin())) {
-        rails_ = std::move(changes_.begin()->second);
+    if (schedule_.apply(written_, rails_))
         overlap_ = std::max(written_ ? overlap_ : 0, rails_.overlap());
-    }
     Layout next = layout(wanted);
-    const int64_t left = changes_.empty() ? endless : changes_.begin()->first - written_;
+    const int64_t left = schedule_.lasts(written_, endless);
     if (left >= next.symbols) return next;
     next = layout(left);
     next.kept = std::min<int64_t>(next.symbols, left);

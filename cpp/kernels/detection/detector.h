@@ -1,10 +1,8 @@
 #pragma once
 
-#include <map>
-
 #include "kernels/core/dispatch.h"
 #include "kernels/core/kernel.h"
-#include "kernels/detection/rails.h"
+#include "kernels/detection/target_schedule.h"
 
 namespace timepack {
 
@@ -42,8 +40,8 @@ private:
     const bool max_log_, coarse_;
     const size_t prior_bits_, rail_width_;
 
-    std::map<int64_t, Rails> changes_;  // by their first symbol
-    Buffer<float> z_, priors_;          // from `history` symbols before the next output
+    TargetSchedule schedule_;
+    Buffer<float> z_, priors_;  // from `history` symbols before the next output
     Buffer<float> scratch_, results_[2];
     DomainChooser chooser_[2];
     int64_t received_ = 0, written_ = 0, log_domain_ = 0;

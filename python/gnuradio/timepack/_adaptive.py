@@ -11,7 +11,7 @@ from timepack.receive.adaptive import MAX_PHASES
 class adaptive_shortener(
     Block, stream=AdaptiveShortener, methods=("gaussian_rate",), status=True, tags=True
 ):
-    """Samples and labels (bytes) in, z out. A bcjr_detector follows the tags "target" on z."""
+    """Samples and labels (bytes) in, z out. The detector and the meter follow its tags "target"."""
 
     @classmethod
     def from_link(cls, link: Link, **options: Any) -> Self:

@@ -1,12 +1,12 @@
 """The BCJR detector."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from timepack import _kernels, checks
+from timepack.receive.follower import TargetFollower
 from timepack.receive.metric import make_rails
 from timepack.stream import Stream
 from timepack.transmit.constellations import constellation as as_constellation
@@ -14,7 +14,7 @@ from timepack.transmit.constellations import constellation as as_constellation
 OUTPUTS = ("llr", "extrinsic", "posteriors", "decisions")
 
 
-class Detector(Stream):
+class Detector(TargetFollower):
     """Exact MAP detection of the output z of a channel shortener.
 
     `target` holds G^r_0 to G^r_L: numbers, or K-by-K matrices for the (M, K) `features`, which by
@@ -67,12 +67,6 @@ class Detector(Stream):
         rails = make_rails(self._constellation, target, self._split_iq, self._features)
         self._kernel.set_rails(rails)
         self._rails = rails
-
-    def follow(self, targets: Iterable[tuple[int, ArrayLike]]) -> None:
-        """Changes the target at each of these symbols of the stream. Call it before their z."""
-        for symbol, target in targets:
-            values = checks.complex_array("target", target, dimensions=(1, 3)).ravel().tolist()
-            self._kernel.follow(checks.integer("symbol", symbol, 0, 2**60), values)
 
     @property
     def _whole_bits(self) -> bool:

@@ -5,14 +5,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from timepack import _kernels, checks
+from timepack.receive.follower import TargetFollower
 from timepack.receive.metric import make_rails
-from timepack.stream import Stream
 from timepack.transmit.constellations import constellation as as_constellation
 
 _UNLIMITED = 2**62
 
 
-class AirMeter(Stream):
+class AirMeter(TargetFollower):
     """Measures the rate that a detector with this target achieves. Its inputs are z and the labels.
 
     With no target the link is taken as memoryless: z is the received symbols, and the meter fits
