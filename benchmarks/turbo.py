@@ -21,7 +21,7 @@ CASES = [
     ("8psk", "2/3", 1, {"memory": 0}),
     ("16apsk", "3/4", 1, {"memory": 0}),
 ]
-FRAMES, PASSES = 40, 5
+FRAMES, PASSES = 40, 51
 
 
 def shortened_frames(link: timepack.Link, snr_db: float) -> NDArray[np.complex64]:
