@@ -102,8 +102,15 @@ def test_taps(tmp_path, text):
     )
 
 
-def test_labels_written_as_bits(tmp_path):
-    (tmp_path / "points.csv").write_text("bits,i,q\n00,1,1\n10,-1,1\n11,-1,-1\n01,1,-1\n")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "bits,i,q\n00,1,1\n10,-1,1\n11,-1,-1\n01,1,-1\n",
+        "index,bits,i,q\n0,00,1,1\n1,10,-1,1\n2,11,-1,-1\n3,01,1,-1\n",
+    ],
+)
+def test_labels_written_as_bits(tmp_path, text):
+    (tmp_path / "points.csv").write_text(text)
     np.testing.assert_allclose(
         constellation(tmp_path / "points.csv").points, constellation("qpsk").points
     )
@@ -124,6 +131,11 @@ def test_the_etsi_layout(tmp_path):
         (from_file, "index,tap\n0,1.0\n2,0.5\n", "line 3: the index has a gap"),
         (from_file, "0.4x\n0.8\n0.4\n", "line 1: '0.4x' is not a number"),
         (from_file, "no numbers\n", "no row"),
+        (from_file, "0.0 1\n0.25 0.5\n0.5 0.2\n", "line 1: these columns need a header"),
+        (from_file, "x,y\n0,1.0\n1,0.5\n2,0.2\n", "line 1: x could be a time"),
+        (from_file, "gain (dB)\n0\n-6\n-20\n", "line 1: .* not in dB"),
+        (lambda path: Amplifier(0, path), "in,out\n-20,-14\n-9,-4\n0,0\n", "a column is missing"),
+        (lambda path: MuxFilter(1e8, "imux", path), "-20,30,9\n0,0,0\n20,30,9\n", "30 dB weaker"),
         (
             lambda path: Amplifier(0, path),
             "0.1,0.2,1\n0.5,0.8,20\n1,1,40\n",
@@ -149,6 +161,51 @@ def test_what_is_ambiguous_is_refused(tmp_path, read, text, message):
     (tmp_path / "table.csv").write_text(text)
     with pytest.raises(ValueError, match=message):
         read(tmp_path / "table.csv")
+
+
+@pytest.mark.parametrize(
+    ("layout", "rows", "header"),
+    [
+        (FILTER_TABLE, FILTER, "Freq (MHz),S21 (dB),Phase"),
+        (FILTER_TABLE, FILTER, "Freq (MHz),Gain (dB),VSWR"),
+        (FILTER_TABLE, FILTER, "Freq (MHz),Return loss (dB),Group delay (ns)"),
+        (FILTER_TABLE, FILTER, "Freq (MHz),S11 (dB),Group delay (ns)"),
+        (AMPLIFIER_TABLE, TUBE, "Pin (dBm),Pout (dBm),Efficiency (%)"),
+        (AMPLIFIER_TABLE, TUBE, "Pin (dBm),Pout (dBm),Gain"),
+        (AMPLIFIER_TABLE, TUBE, "Pin (dBm),Gain (dB),Phase (deg)"),
+    ],
+)
+def test_another_quantity_is_not_read_by_its_position(tmp_path, layout, rows, header):
+    np.savetxt(tmp_path / "curve.csv", rows, delimiter=",", header=header, comments="")
+    with pytest.raises(ValueError, match=r"line 1: .* is not a quantity of this table"):
+        layout.rows("curve", tmp_path / "curve.csv")
+
+
+@pytest.mark.parametrize(
+    ("layout", "rows", "header"),
+    [
+        (FILTER_TABLE, FILTER, "BEGIN CH1_DATA\nFreq(MHz),S11(dB),S21(dB),Delay(ns)"),
+        (AMPLIFIER_TABLE, TUBE, "Pin (dBm),Gain (dB),Pout (dBm),Phase (deg)"),
+    ],
+)
+def test_an_instrument_s_other_columns_are_left_out(tmp_path, layout, rows, header):
+    wide = np.insert(rows, 1, -7, axis=1)
+    np.savetxt(tmp_path / "curve.csv", wide, "%g", ",", header=header, footer="END", comments="")
+    np.testing.assert_allclose(layout.rows("curve", tmp_path / "curve.csv"), rows)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("# roll_off\n[measure]\nsnr_db = [\n1,\n2,\n]\n[Signal]\nRoll_off = 0.2\ntau = 1\n", 8),
+        ("[signal]\ntau = 0.8\n\n[chanel]\nkind = 'awgn'\n", 4),
+        ("[[curve]]\nsignal.tau = 0.8\n[[curve]]\nsweep.'signal.tua' = [1]\n", 4),
+    ],
+)
+def test_an_unknown_key_is_named_with_its_line(tmp_path, text, line):
+    (tmp_path / "link.toml").write_text(text)
+    with pytest.raises(ValueError, match=rf"link.toml, line {line}: unknown .* \(did you mean"):
+        Link.load(tmp_path / "link.toml")
 
 
 def band_pass(hz):

@@ -1,7 +1,9 @@
 """Scenarios as TOML."""
 
+import bisect
 import json
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
@@ -18,6 +20,7 @@ Tables = dict[str, dict[str, Any]]
 VERSION = 1
 # Tables that describe a study of the link. They are read in studies/study.py.
 _EXTRAS = ("sweep", "curve", "plot", "full")
+_STATEMENT = re.compile(r"""^[ \t]*(\[+ *["']?[a-zA-Z]|[\w"'][\w"'. \t-]*=)""", re.MULTILINE)
 _BUILT_IN = Path(__file__).parents[1] / "scenarios"
 
 
@@ -40,18 +43,53 @@ def read_with_extras(scenario: str | os.PathLike[str]) -> tuple[Tables, dict[str
                 f"{checks.suggestion(name, built_in())}; those are {', '.join(built_in())}"
             )
         path = _BUILT_IN / f"{name}.toml"
+    text = read_text(path).replace("\u00a0", " ")
     try:
-        tables = _lower_keys(tomllib.loads(read_text(path).replace("\u00a0", " ")))
+        tables = _lower_keys(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from None
     checks.version(tables.pop("version", VERSION), VERSION)
+    try:
+        _check_names(tables)
+    except ValueError as error:
+        raise ValueError(f"{path}, line {_first_unknown_name(text)}: {error}") from None
     extras = {name: tables.pop(name) for name in _EXTRAS if name in tables}
 
-    check_tables(tables)
     for table, keys in tables.items():
         if not isinstance(keys, dict):
             raise ValueError(f"{table} must be a table, written [{table}]")
     return located(tables, path.parent), extras, path.parent
+
+
+def _check_names(tables: dict[str, Any]) -> None:
+    def check_keys(tree: Any) -> None:
+        """A study's tables hold the link's keys too, nested or as "table.key"."""
+        for each in tree if isinstance(tree, list) else ():
+            check_keys(each)
+        for name, value in tree.items() if isinstance(tree, dict) else ():
+            table, dot, key = name.partition(".")
+            if table not in TABLES:
+                check_keys(value)
+                continue
+            for given in [key] if dot else value if isinstance(value, dict) else ():
+                TABLES[table].check_key(given)
+
+    check_tables(name for name in tables if name not in (*_EXTRAS, "version"))
+    check_keys(tables)
+
+
+def _first_unknown_name(text: str) -> int:
+    """Its line. tomllib keeps no positions, so this finds the shortest beginning that has it."""
+    starts = [found.start() for found in _STATEMENT.finditer(text)] or [0]
+
+    def has_it(end: int) -> bool:
+        try:
+            _check_names(_lower_keys(tomllib.loads(text[:end])))
+        except ValueError as error:
+            return not isinstance(error, tomllib.TOMLDecodeError)
+        return False
+
+    return text.count("\n", 0, starts[bisect.bisect_left(starts[1:], True, key=has_it)]) + 1
 
 
 def located(value: Any, folder: Path) -> Any:
@@ -80,6 +118,8 @@ def with_changes(tables: Tables, changes: Mapping[str, Any]) -> Tables:
 
 def check_tables(names: Iterable[str]) -> None:
     for name in names:
+        if name in _EXTRAS:
+            raise ValueError(f"[{name}] can only be given in a scenario file")
         if name not in TABLES:
             hint = _home_of(name) or checks.suggestion(name, [*TABLES, *_EXTRAS])
             raise ValueError(f"unknown table {name}{hint}; a scenario has {', '.join(TABLES)}")

@@ -136,14 +136,18 @@ class Table:
             return given
         if not isinstance(given, Mapping):
             raise ValueError(f"{cls.name} must be a table of keys, not {given!r}")
-        known = [entry.name for entry in fields(cls)]
         for name in given:
-            if name not in known:
-                raise ValueError(
-                    f"unknown key {cls.name}.{name}{checks.suggestion(str(name), known)}; "
-                    f"[{cls.name}] has {', '.join(known)}"
-                )
+            cls.check_key(name)
         return cls(**given)
+
+    @classmethod
+    def check_key(cls, name: str) -> None:
+        known = [entry.name for entry in fields(cls)]
+        if name not in known:
+            raise ValueError(
+                f"unknown key {cls.name}.{name}{checks.suggestion(str(name), known)}; "
+                f"[{cls.name}] has {', '.join(known)}"
+            )
 
     def changed(self) -> dict[str, Any]:
         """The keys that differ from their defaults."""

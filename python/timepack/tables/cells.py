@@ -31,7 +31,8 @@ class Dialect:
         return cells[filled[0] : filled[-1] + 1] if filled else []
 
     def is_remark(self, line: str) -> bool:
-        return line.startswith(("#", "%", "!", "//", "```")) and not LOST.match(line)
+        marked = line.startswith(("#", "%", "!", "//", "```")) and not LOST.match(line)
+        return marked or line.strip(",;\t").lower() == "end"  # as a network analyser closes a table
 
     def number(self, cell: str) -> complex | None:
         """Takes a decimal comma, Fortran's D for E, MATLAB's i for j, and NumPy's brackets."""

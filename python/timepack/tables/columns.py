@@ -27,6 +27,9 @@ NANOSECONDS = {
     "sec": 1e9,
 }
 _UNITS = {*DECIBELS, *DEGREES, *MEGAHERTZ, *NANOSECONDS, "w", "mw", "v", "mv", "lin", "linear"}
+# What instruments save beside a curve. The rest of these belong in one kind of table only.
+_NEVER_WANTED = re.compile(r"return|refl|s11|s12|s22|swr|effici|\bpae\b|current|noise|temperature")
+_OTHER_QUANTITIES = re.compile(rf"{_NEVER_WANTED.pattern}|gain|phase|delay|compress")
 
 
 @dataclass(frozen=True)
@@ -49,22 +52,17 @@ def in_default_units(table: Table, columns: Sequence[Column]) -> Reals:
     headers = {
         line: titles for line, titles in table.headers.items() if _is_header(titles, columns)
     }
-    titles = [" ".join(words) for words in zip(*headers.values(), strict=True)] or [""] * len(
-        columns
-    )
+    titles = [" ".join(words) for words in zip(*headers.values(), strict=True)]
+    titles = titles or [""] * table.values.shape[1]
     line = max(headers, default=table.lines[0])
-
-    found = [_identify(title, columns) for title in titles]
-    if all(index in (None, place) for place, index in enumerate(found)):
-        found = list(range(len(columns)))
-    elif found.count(None) == 1 and len(set(found)) == len(found):
-        found[found.index(None)] = min(set(range(len(columns))) - set(found))
-    elif set(found) != set(range(len(columns))):
+    try:
+        found = _meanings(titles, columns)
+    except ValueError as error:
         raise table.fault(
-            line, f"cannot tell which column is which of {', '.join(map(str, columns))}"
-        )
+            line, f"{error}; the columns must be {', '.join(map(str, columns))}"
+        ) from None
 
-    rows = np.empty(table.values.shape)
+    rows = np.empty((len(table.values), len(columns)))
     for index, column in enumerate(columns):
         title, values = titles[found.index(index)], table.values[:, found.index(index)].real
         unit = next((word for word in reversed(title.split()) if word in _UNITS), None)
@@ -83,8 +81,34 @@ def in_default_units(table: Table, columns: Sequence[Column]) -> Reals:
     return rows
 
 
+def _meanings(titles: list[str], columns: Sequence[Column]) -> list[int | None]:
+    """For each title, the index of its column. A wider table's other columns get None."""
+    wanted = set(range(len(columns)))
+    found = [_identify(title, columns) for title in titles]
+    if len(titles) < len(columns):
+        raise ValueError("a column is missing, and one of zeros can stand in for the last")
+    if len(titles) > len(columns):
+        if sorted(index for index in found if index is not None) != sorted(wanted):
+            raise ValueError(f"cannot tell which of these {len(titles)} columns to use")
+        return found
+
+    for title, index in zip(titles, found, strict=True):
+        named_otherwise = _OTHER_QUANTITIES.search(title) or not _UNITS & set(title.split())
+        if title and index is None and named_otherwise:
+            raise ValueError(f"{title!r} is not a quantity of this table")
+    if all(index in (None, place) for place, index in enumerate(found)):
+        return list(range(len(columns)))
+    if found.count(None) == 1 and len(set(found)) == len(found):
+        found[found.index(None)] = min(wanted - set(found))
+    if set(found) != wanted:
+        raise ValueError("cannot tell which column is which")
+    return found
+
+
 def _identify(title: str, columns: Sequence[Column]) -> int | None:
     """The last column that fits: "output phase" is a phase, not an output."""
+    if _NEVER_WANTED.search(title):
+        return None
     return max(
         (i for i, column in enumerate(columns) if re.search(column.names, title)), default=None
     )
@@ -92,7 +116,8 @@ def _identify(title: str, columns: Sequence[Column]) -> int | None:
 
 def _is_header(titles: list[str], columns: Sequence[Column]) -> bool:
     known = [
-        _identify(title, columns) is not None or bool(_UNITS & set(title.split()))
+        _identify(title, columns) is not None
+        or bool(_UNITS & set(title.split()) or _OTHER_QUANTITIES.search(title))
         for title in titles
     ]
     return sum(known) >= 2

@@ -80,6 +80,12 @@ def _check_filter(where: str, rows: Reals) -> None:
             "cover both sides of it; for absolute frequencies give "
             '{file = "...", centre_hz = ...}'
         )
+    peak = rows[np.argmax(rows[:, 1])]
+    if (depth := peak[1] - np.interp(0, rows[:, 0], rows[:, 1])) > 10:
+        raise ValueError(
+            f"{where} is {depth:.0f} dB weaker at its centre than {peak[0]:g} MHz off it: "
+            "check centre_hz, or name the column 'loss' if that is what it holds"
+        )
 
 
 def _could_be_decibels(values: Reals) -> bool:
@@ -113,7 +119,7 @@ FILTER_TABLE = Layout(
         Column("offset", r"freq|offset|hz\b", units.MEGAHERTZ, lambda mhz: 1 < np.ptp(mhz) < 5000),
         Column(
             "gain",
-            r"gain|amp|mag|loss|atten|reject|\bdb\b",
+            r"gain|s21|amp|mag|loss|atten|reject|\bdb\b",
             units.DECIBELS,
             _could_be_decibels,
             r"loss|atten|reject",

@@ -38,8 +38,8 @@ def from_file(value: Any) -> Any:
     if "index" not in columns and "bits" not in columns:
         return values
 
-    index = columns["index" if "index" in columns else "bits"].real
-    if "index" not in columns and re.fullmatch("[01]+", "".join(f"{bits:.0f}" for bits in index)):
+    index = columns["bits" if "bits" in columns else "index"].real
+    if "bits" in columns and re.fullmatch("[01]+", "".join(f"{bits:.0f}" for bits in index)):
         index = np.array([int(f"{bits:.0f}", 2) for bits in index])
     order = np.argsort(index, kind="stable")
     for row in order[1:][np.diff(index[order]) != 1]:
@@ -48,13 +48,20 @@ def from_file(value: Any) -> Any:
 
 
 def _roles(table: Table) -> list[str]:
-    width = table.values.shape[1]
+    width, first = table.values.shape[1], table.values[:, 0].real
+    steps = np.diff(np.sort(first))
+    # Such a column is more likely a time or an index than a real part.
+    even = len(first) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3, atol=0)
     if table.headers:
         line, titles = [*table.headers.items()][-1]
         roles = [
             next((role for role, names in _ROLES.items() if re.fullmatch(names, title)), "")
             for title in titles
         ]
+        if titles == ["x", "y"] and even:
+            raise table.fault(line, f"x could be a time or a real part; use {_LAYOUTS}")
+        if "db" in " ".join(titles).split():
+            raise table.fault(line, "taps and points must be linear, not in dB")
         if (
             sorted(set(roles) - {"index", "bits"}) in (["value"], ["real"], ["imag", "real"])
             and len(set(roles)) == width
@@ -64,12 +71,10 @@ def _roles(table: Table) -> list[str]:
             any(roles) or re.search(r"\b(mag|amp|phase|angle|db|deg|rad)", " ".join(titles))
         ):
             raise table.fault(line, f"cannot tell what these columns are; use {_LAYOUTS}")
-    first = table.values[:, 0].real
     if width == 1:
         return ["value"]
-    counts = len(first) > 2 and np.all(np.diff(np.sort(first)) == 1) and first.min() in (0, 1)
-    if width == 2 and not counts and not table.values.imag.any():
+    if width == 2 and not even and not table.values.imag.any():
         return ["real", "imag"]
-    if width == 3 and counts:
+    if width == 3 and even and steps[0] == 1 and first.min() in (0, 1):
         return ["index", "real", "imag"]
     raise table.fault(table.lines[0], f"these columns need a header; use {_LAYOUTS}")

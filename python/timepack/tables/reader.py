@@ -32,8 +32,11 @@ class Table:
         return ValueError(f"{self.path}, line {line}: {cause}")
 
 
-def read_table(path: Path, columns: int | None = None) -> Table:
-    """Rows of numbers. Text may stand above them, and remarks and blank rows anywhere."""
+def read_table(path: Path, usual: int | None = None) -> Table:
+    """Rows of numbers. Text may stand above them, and remarks and blank rows anywhere.
+
+    A curve names its `usual` number of columns, and has at least two.
+    """
     text = unicodedata.normalize("NFKC", read_text(path))
     text = text.translate({0x200B: None, 0xFEFF: None, 0x2212: "-", 0x2013: "-"})
     if text.count("\n") > 3 * MAX_ROWS:
@@ -42,7 +45,7 @@ def read_table(path: Path, columns: int | None = None) -> Table:
     lines = [(number, line.strip(" ")) for number, line in numbered if line.strip(' \t,;|"')]
     if len(lines) > MAX_ROWS:
         raise ValueError(f"{path} is over the limit of {MAX_ROWS} rows")
-    dialect, columns = _sniff(path, lines[:200], columns)
+    dialect, columns = _sniff(path, lines[:200], usual)
 
     rows: list[list[complex]] = []
     row_lines = []
@@ -65,24 +68,27 @@ def read_table(path: Path, columns: int | None = None) -> Table:
     return table
 
 
-def _sniff(path: Path, lines: Lines, columns: int | None) -> tuple[Dialect, int]:
+def _sniff(path: Path, lines: Lines, usual: int | None) -> tuple[Dialect, int]:
     """The dialect and width in which the most lines are whole rows of numbers."""
     votes: Counter[tuple[Dialect, int]] = Counter()
     for dialect in DIALECTS:
         for _, line in lines:
             cells = dialect.cells(line)
-            if columns in (None, len(cells)) and cells and None not in map(dialect.number, cells):
+            if len(cells) > bool(usual) and None not in map(dialect.number, cells):
                 votes[dialect, len(cells)] += 1
     if not votes:
         for number, line in lines:
             if _DATA.match(line):
                 dialect = next(each for each in DIALECTS if each.separator in line + " ")
                 raise ValueError(
-                    f"{path}, line {number}: {_fault(dialect, dialect.cells(line), columns or 1)}"
+                    f"{path}, line {number}: {_fault(dialect, dialect.cells(line), usual or 1)}"
                 )
         raise ValueError(f"{path} has no row of numbers")
     best = max(votes.values())
     tied = {width: dialect for (dialect, width), count in reversed(votes.items()) if count == best}
+    if usual is not None:
+        width = min(tied, key=lambda width: abs(width - usual))
+        return tied[width], width
     if len(tied) > 1:  # such as "1,5", which is one number or two
         first = next((i for i, (_, line) in enumerate(lines) if _DATA.match(line)), 0)
         header = lines[first - 1][1] if first else ""
@@ -100,7 +106,7 @@ def _sniff(path: Path, lines: Lines, columns: int | None) -> tuple[Dialect, int]
 
 def _words(dialect: Dialect, line: str, columns: int) -> list[str] | None:
     names = dialect.names(line, columns)
-    return names and [" ".join(re.findall(r"[^\W\d_]+|°", name)) for name in names]
+    return names and [" ".join(re.findall(r"s[12]{2}|[^\W\d_]+|°", name)) for name in names]
 
 
 def _is_damaged_row(dialect: Dialect, cells: list[str], columns: int) -> bool:
