@@ -45,6 +45,11 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'all' if source == 'link' else 'part' }
+- id: skip_end
+  label: Skip at End (symbols)
+  dtype: int
+  default: '0'
+  hide: ${ 'all' if source == 'link' else 'part' }
 - id: interval
   label: Interval (symbols)
   dtype: int
@@ -78,7 +83,9 @@ asserts:
 - ${ source != 'link' or hasattr(link, 'design') }
 - ${ interval > 0 }
 - ${ skip >= 0 }
+- ${ 0 <= skip_end <= 2**20 }
 - ${ time_bandwidth > 0 }
+- ${ source == 'link' or not split_iq or timepack.constellation(constellation).rails() is not None }
 
 templates:
   imports: from gnuradio import timepack
@@ -88,11 +95,11 @@ templates:
     % else:
     timepack.air_meter(
         ${constellation}, ${target}, split_iq=${split_iq}, time_bandwidth=${time_bandwidth},
-        skip=${skip}, interval=${interval}, cumulative=${cumulative})
+        skip=${skip}, skip_end=${skip_end}, interval=${interval}, cumulative=${cumulative})
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_target(%s)' % target}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_target(%s)' % target}
 
 documentation: |-
   Measures the achievable information rate (AIR).
@@ -104,6 +111,6 @@ documentation: |-
   Constellation: a name, a list of points indexed by label, or a constellation object.
   Target: design.target, or None for a memoryless link, whose gain, phase and noise the meter fits itself.
   Spacing over Symbol Rate: the spectral efficiency ase is the rate over this.
-  Skip: symbols to leave out at the start.
+  Skip, Skip at End: symbols to leave out at the start, and at the end of a finite stream.
 
 file_format: 1

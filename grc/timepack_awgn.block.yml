@@ -62,7 +62,7 @@ templates:
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_snr_db(%s)' % snr_db}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_snr_db(%s)' % snr_db}
 
 documentation: |-
   Adds complex white Gaussian noise.

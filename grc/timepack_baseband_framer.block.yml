@@ -36,7 +36,7 @@ parameters:
   hide: ${ 'all' if source == 'link' else 'none' }
 - id: payload
   label: Payload
-  dtype: string
+  dtype: enum
   default: file
   options: [file, ts, pattern]
   option_labels: [File, Transport Stream, Test Pattern]
@@ -58,9 +58,9 @@ templates:
   imports: from gnuradio import timepack
   make: |-
     % if source == 'link':
-    timepack.baseband_framer.from_link(${link}, ${payload})
+    timepack.baseband_framer.from_link(${link}, "${payload}")
     % else:
-    timepack.baseband_framer(${rate}, ${frame}, ${payload}, ${rolloff})
+    timepack.baseband_framer(${rate}, ${frame}, "${payload}", ${rolloff})
     % endif
 
 documentation: |-

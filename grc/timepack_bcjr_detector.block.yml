@@ -74,6 +74,8 @@ outputs:
 asserts:
 - ${ source != 'link' or hasattr(link, 'design') }
 - ${ source == 'link' or len(timepack.constellation(constellation)) ** ((len(target) - 1) / (1 + split_iq)) <= 16384 }
+- ${ source == 'link' or len(target) == 1 or len(timepack.constellation(constellation)) <= 64 ** (1 + split_iq) }
+- ${ source == 'link' or not split_iq or timepack.constellation(constellation).rails() is not None }
 
 templates:
   imports: from gnuradio import timepack
@@ -87,7 +89,7 @@ templates:
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_target(%s)' % target}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_target(%s)' % target}
 
 documentation: |-
   Exact MAP detection of an endless stream.

@@ -45,7 +45,7 @@ templates:
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_design(%s)' % design}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_design(%s)' % design}
 
 documentation: |-
   Matched filter, decimation and shortening filter.

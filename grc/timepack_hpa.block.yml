@@ -48,7 +48,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ source != 'link' or hasattr(link, 'design') }
+- ${ source != 'link' or hasattr(link, 'design') and link.channel.kind == 'satellite' }
 - ${ -20 <= ibo_db <= 80 }
 - ${ input_power > 0 }
 
@@ -58,11 +58,11 @@ templates:
     % if source == 'link':
     timepack.hpa.from_link(${link})
     % else:
-    timepack.hpa(${ibo_db}, ${amplifier}, ${input_power}, ${saleh})
+    timepack.hpa(${ibo_db}, ${amplifier}, ${input_power}, ${saleh} if ${amplifier} == "saleh" else None)
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_ibo_db(%s)' % ibo_db}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_ibo_db(%s)' % ibo_db}
 
 documentation: |-
   A memoryless nonlinear amplifier.

@@ -31,7 +31,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ source != 'link' or hasattr(link, 'design') }
+- ${ source != 'link' or hasattr(link, 'design') and link.channel.kind == 'isi' }
 - ${ any(taps) }
 
 templates:
@@ -44,7 +44,7 @@ templates:
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_taps(%s)' % taps}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_taps(%s)' % taps}
 
 documentation: |-
   A symbol-rate channel with intersymbol interference.

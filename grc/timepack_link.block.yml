@@ -50,7 +50,7 @@ parameters:
   hide: ${ 'all' if source == 'file' or channel == 'isi' else 'part' }
 - id: channel
   label: Channel
-  dtype: string
+  dtype: enum
   default: awgn
   options: [awgn, satellite, isi]
   option_labels: [AWGN, Satellite, ISI]
@@ -134,13 +134,13 @@ templates:
     % if source == 'file':
     self.${id} = ${id} = timepack.Link.load(${scenario}, ${changes})
     % else:
-    self.${id} = ${id} = timepack.Link().replace({"signal.modulation": ${modulation}, "channel.kind": ${channel}, \
-    % if 'isi' in channel:
+    self.${id} = ${id} = timepack.Link().replace({"signal.modulation": ${modulation}, "channel.kind": "${channel}", \
+    % if channel == 'isi':
     "channel.taps": ${taps}, \
     % else:
     "signal.tau": ${tau}, "signal.rolloff": ${rolloff}, "signal.widen": ${widen}, "signal.carriers": ${carriers}, "signal.nu": ${nu}, \
     % endif
-    % if 'satellite' in channel:
+    % if channel == 'satellite':
     "channel.amplifier": ${amplifier}, "channel.ibo_db": ${ibo_db}, \
     % endif
     "receiver.kind": ${receiver}, "receiver.memory": ${memory}, "code.rate": ${rate}, "code.frame": ${rate} and ${frame}, "measure.snr_db": ${snr_db}, **${changes}})
@@ -150,20 +150,20 @@ templates:
     % if source == 'file':
     self.set_${id}(timepack.Link.load(${scenario}, ${changes}))
     % else:
-    self.set_${id}(timepack.Link().replace({"signal.modulation": ${modulation}, "channel.kind": ${channel}, \
-    % if 'isi' in channel:
+    self.set_${id}(timepack.Link().replace({"signal.modulation": ${modulation}, "channel.kind": "${channel}", \
+    % if channel == 'isi':
     "channel.taps": ${taps}, \
     % else:
     "signal.tau": ${tau}, "signal.rolloff": ${rolloff}, "signal.widen": ${widen}, "signal.carriers": ${carriers}, "signal.nu": ${nu}, \
     % endif
-    % if 'satellite' in channel:
+    % if channel == 'satellite':
     "channel.amplifier": ${amplifier}, "channel.ibo_db": ${ibo_db}, \
     % endif
     "receiver.kind": ${receiver}, "receiver.memory": ${memory}, "code.rate": ${rate}, "code.frame": ${rate} and ${frame}, "measure.snr_db": ${snr_db}, **${changes}}))
     % endif
 
 documentation: |-
-  One description of a link. Set a block's Settings From to Link and give it this block's ID, and it takes its taps, target and noise level from here. The blocks follow a change of SNR or back-off while running.
+  One description of a link. Set a block's Settings From to Link and give it this block's ID, and it takes its taps, target and noise level from here. The blocks follow a change of SNR, back-off or taps while running. Any other change gets a warning, and needs a restart.
 
   Parameters:
   Scenario: a TOML file, or the name of a built-in scenario.

@@ -49,7 +49,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ source != 'link' or hasattr(link, 'design') }
+- ${ source != 'link' or hasattr(link, 'design') and link.channel.kind == 'satellite' }
 - ${ sample_rate > 0 }
 - ${ bandwidth_hz is None or bandwidth_hz > 0 }
 

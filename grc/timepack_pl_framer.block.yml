@@ -55,7 +55,7 @@ outputs:
 asserts:
 - ${ source != 'link' or getattr(link, 'code', None) is not None }
 - ${ source == 'link' or (rate, frame) != ('9/10', 'short') }
-- ${ source == 'link' or rate in dict([('8psk', '3/5 2/3 3/4 5/6 8/9 9/10'), ('16apsk', '2/3 3/4 4/5 5/6 8/9 9/10'), ('32apsk', '3/4 4/5 5/6 8/9 9/10')]).get(constellation, rate) }
+- ${ (lambda name, rate:rate in dict([('8psk', '3/5 2/3 3/4 5/6 8/9 9/10'), ('16apsk', '2/3 3/4 4/5 5/6 8/9 9/10'), ('32apsk', '3/4 4/5 5/6 8/9 9/10')]).get(name, rate))(*((link.constellation.name, link.code.rate) if source == 'link' else (constellation, rate))) }
 
 templates:
   imports: from gnuradio import timepack

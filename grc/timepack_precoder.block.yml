@@ -31,7 +31,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ source != 'link' or hasattr(link, 'design') }
+- ${ source != 'link' or hasattr(link, 'design') and link.channel.kind in ('isi', 'mimo') }
 - ${ len(taps) > 0 }
 
 templates:
@@ -44,7 +44,7 @@ templates:
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_taps(%s)' % taps}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_taps(%s)' % taps}
 
 documentation: |-
   The transmit filter for an ISI or MIMO channel. It adds no delay.

@@ -43,7 +43,7 @@ templates:
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_table(%s)' % table}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_table(%s)' % table}
 
 documentation: |-
   Maps labels to symbols through a table over 2 Lp + 1 neighbouring labels. A link with signal.predistortion trains the table; any other link gives its plain constellation.

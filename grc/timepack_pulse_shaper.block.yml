@@ -58,7 +58,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ source != 'link' or hasattr(link, 'design') }
+- ${ source != 'link' or hasattr(link, 'design') and link.channel.kind in ('awgn', 'satellite') }
 - ${ 0.1 <= tau <= 10 }
 - ${ 0 <= rolloff <= 1 }
 - ${ 0.25 <= widen <= 4 }

@@ -112,13 +112,13 @@ outputs:
 asserts:
 - ${ source != 'link' or getattr(link, 'code', None) is not None }
 - ${ source == 'link' or (rate, frame) != ('9/10', 'short') }
-- ${ source == 'link' or rate in dict([('8psk', '3/5 2/3 3/4 5/6 8/9 9/10'), ('16apsk', '2/3 3/4 4/5 5/6 8/9 9/10'), ('32apsk', '3/4 4/5 5/6 8/9 9/10')]).get(constellation, rate) }
+- ${ (lambda name, rate:rate in dict([('8psk', '3/5 2/3 3/4 5/6 8/9 9/10'), ('16apsk', '2/3 3/4 4/5 5/6 8/9 9/10'), ('32apsk', '3/4 4/5 5/6 8/9 9/10')]).get(name, rate))(*((link.constellation.name, link.code.rate) if source == 'link' else (constellation, rate))) }
 - ${ 0.1 <= tau <= 1.5 }
 - ${ 0 <= rolloff <= 1 }
 - ${ symbol_rate > 0 }
 - ${ sample_rate is None or sample_rate > 0 }
 - ${ source == 'link' or sample_rate is None or sample_rate >= 0.999999 * symbol_rate * tau * (1 + rolloff) }
-- ${ 0 <= memory <= 7 }
+- ${ source == 'link' or memory >= 0 and len(timepack.constellation(constellation)) ** memory <= 16384 }
 - ${ threads is None or 1 <= threads <= 256 }
 
 templates:

@@ -66,7 +66,7 @@ parameters:
   option_labels: [Automatic, samp_rate]
 - id: payload
   label: Payload
-  dtype: string
+  dtype: enum
   default: file
   options: [file, ts, pattern]
   option_labels: [File, Transport Stream, Test Pattern]
@@ -89,7 +89,7 @@ outputs:
 asserts:
 - ${ source != 'link' or getattr(link, 'code', None) is not None }
 - ${ source == 'link' or (rate, frame) != ('9/10', 'short') }
-- ${ source == 'link' or rate in dict([('8psk', '3/5 2/3 3/4 5/6 8/9 9/10'), ('16apsk', '2/3 3/4 4/5 5/6 8/9 9/10'), ('32apsk', '3/4 4/5 5/6 8/9 9/10')]).get(constellation, rate) }
+- ${ (lambda name, rate:rate in dict([('8psk', '3/5 2/3 3/4 5/6 8/9 9/10'), ('16apsk', '2/3 3/4 4/5 5/6 8/9 9/10'), ('32apsk', '3/4 4/5 5/6 8/9 9/10')]).get(name, rate))(*((link.constellation.name, link.code.rate) if source == 'link' else (constellation, rate))) }
 - ${ 0.1 <= tau <= 1.5 }
 - ${ 0 <= rolloff <= 1 }
 - ${ symbol_rate > 0 }
@@ -101,13 +101,13 @@ templates:
   imports: from gnuradio import timepack
   make: |-
     % if source == 'link':
-    timepack.radio_transmitter.from_link(${link}, sample_rate=${sample_rate}, payload=${payload}, backoff_db=${backoff_db})
+    timepack.radio_transmitter.from_link(${link}, sample_rate=${sample_rate}, payload="${payload}", backoff_db=${backoff_db})
     % else:
     timepack.radio_transmitter(
         timepack.Link(**{
             "signal": {"modulation": ${constellation}, "tau": ${tau}, "rolloff": ${rolloff}, "pilots": ${pilots}, "reference_baud": (${symbol_rate}) * (${tau})},
             "code": {"rate": ${rate}, "frame": ${frame}}}),
-        ${sample_rate}, ${payload}, ${backoff_db})
+        ${sample_rate}, "${payload}", ${backoff_db})
     % endif
 
 documentation: |-

@@ -95,7 +95,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ source != 'link' or hasattr(link, 'design') }
+- ${ source != 'link' or hasattr(link, 'design') and link.channel.kind == 'satellite' }
 - ${ sample_rate > 0 }
 - ${ -20 <= ibo_db <= 80 }
 - ${ input_power > 0 }
@@ -108,12 +108,12 @@ templates:
     timepack.transponder.from_link(${link}, ${carrier})
     % else:
     timepack.transponder(
-        ${sample_rate}, ${ibo_db}, ${amplifier}, ${input_power}, ${saleh}, ${imux}, ${omux},
+        ${sample_rate}, ${ibo_db}, ${amplifier}, ${input_power}, ${saleh} if ${amplifier} == "saleh" else None, ${imux}, ${omux},
         ${imux_bandwidth_hz}, ${omux_bandwidth_hz}, ${offset_hz}, ${phase_deg})
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_ibo_db(%s)' % ibo_db}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_ibo_db(%s)' % ibo_db}
 
 documentation: |-
   IMUX, amplifier and OMUX.

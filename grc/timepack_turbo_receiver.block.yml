@@ -84,6 +84,7 @@ asserts:
 - ${ 1 <= global_iterations <= 1000 }
 - ${ 1 <= ldpc_iterations <= 1000 }
 - ${ threads is None or 1 <= threads <= 256 }
+- ${ source == 'link' or not split_iq or timepack.constellation(constellation).rails() is not None }
 
 templates:
   imports: from gnuradio import timepack
@@ -97,7 +98,7 @@ templates:
     % endif
   callbacks:
   - |-
-    ${'set_link(%s)' % link if source == 'link' else 'set_target(%s)' % target}
+    ${'set_link(%s, strict=False)' % link if source == 'link' else 'set_target(%s)' % target}
 
 documentation: |-
   Iterative detection and decoding of back-to-back frames. It stops on a frame as soon as that is valid.

@@ -112,7 +112,10 @@ def test_defaults_compile_and_run(platform, tmp_path, key, source):
     [
         ("timepack_pulse_shaper", {"samples_per_symbol": 1}),
         ("timepack_bcjr_detector", {"target": "[1] * 20"}),
+        ("timepack_bcjr_detector", {"constellation": '"8psk"', "split_iq": True}),
         ("timepack_awgn", {"source": "link"}),
+        ("timepack_transponder", {"source": "link", "link": "timepack.Link()"}),
+        ("timepack_radio_receiver", {"constellation": "32apsk", "rate": "3/4", "memory": 3}),
         ("timepack_radio_transmitter", {"constellation": "8psk", "rate": "1/2"}),
         ("timepack_radio_receiver", {"sample_rate": 5e5}),
         ("timepack_turbo_receiver", {"rate": "9/10", "frame": "short"}),
@@ -160,6 +163,10 @@ def test_a_chain_follows_its_link(platform, tmp_path, settings):
     canvas.graph.connect(labels.sources[0], chain[-1].sinks[1])
     top = canvas.build(tmp_path)
     top.set_snr_db(6)
+    if "tau" in settings:
+        with pytest.warns(UserWarning, match="signal.tau needs new blocks"):
+            top.set_tau(0.9)
+        top.set_tau(0.75)
     top.run()
     assert top.link.measure.snr_db == (6,)
     assert top.air_meter.air() == pytest.approx(simulate(top.link)[0]["air"], abs=0.04)

@@ -140,3 +140,13 @@ def test_a_label_out_of_range_ends_the_flowgraph_with_an_error():
     top.connect(source(np.full(10, 7, np.uint8), repeat=True), (meter, 1))
     top.run()
     assert "from 0 to 3" in meter.error()
+
+
+def test_the_error_bar_sees_the_very_last_symbols():
+    labels = np.zeros(1000, np.uint8)
+    meter, shorter = (timepack.AirMeter("bpsk", [1], skip_end=end) for end in (0, 1))
+    z = np.r_[np.full(999, 50.0), -50]
+    for each in (meter, shorter):
+        each(z, labels)
+    assert (shorter.air(), shorter.symbols()) == (pytest.approx(1), 999)
+    assert meter.air_stderr() == pytest.approx(1 - meter.air(), rel=0.05)

@@ -1,5 +1,6 @@
 """`timepack tx` and `timepack rx`."""
 
+import io
 import json
 import os
 import re
@@ -15,7 +16,9 @@ import pytest
 import sigmf
 
 from radio_links import SHORT, file_of, transport_stream
+from timepack import BasebandDeframer, BasebandFramer
 from timepack.cli import main
+from timepack.radio.assembly import Assembly
 
 LINK = ["radio", "--set", "code.frame=short"]
 DATA = file_of(SHORT, 12).tobytes()
@@ -87,6 +90,41 @@ def test_a_transport_stream_crosses_pipes():
     assert subprocess.run([*COMMAND, "rx", *both], input=samples, **run).stdout == stream
 
 
+def test_an_idle_pipe_holds_back_neither_frames_nor_ctrl_c():
+    arguments = ["rx", *LINK, "--input", "-", "--output", "/dev/stdout", "--threads", "2"]
+    pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    with subprocess.Popen([*COMMAND, *arguments], **pipes) as run:
+        run.stdin.write(np.pad(sent(), (0, 2000)).tobytes())
+        run.stdin.flush()
+        assert run.stdout.read(len(DATA)) == DATA
+        run.send_signal(signal.SIGINT)
+        assert (run.stdout.read(), run.wait()) == (b"", 0)
+
+
+def test_a_capture_that_is_cut_off_loses_only_its_last_packet(capsys):
+    stream = transport_stream(30).tobytes()
+    Path("in").write_bytes(stream[:-100])
+    Path("out").touch(mode=0o600)
+    assert tx("a.cs8", "--payload", "ts") == rx("a.cs8") == 0
+    assert "last 88 bytes" in capsys.readouterr().err
+    assert Path("out").read_bytes() == stream[:-188]
+    assert Path("out").stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "rx a.sigmf-meta --output a.sigmf-data",
+        "rx radio --input a --output a.sigmf-meta",
+        "tx radio --input a.sigmf-data --output a.sigmf-meta",
+    ],
+)
+def test_neither_half_of_a_recording_is_overwritten(arguments, capsys):
+    tx("a.sigmf-meta")
+    assert main(arguments.split()) == 2
+    assert "overwrite the input" in capsys.readouterr().err
+
+
 def test_a_terminal_shows_the_status():
     samples, (screen, terminal) = sent(), os.openpty()
     termios.tcsetwinsize(terminal, (24, 120))
@@ -111,9 +149,37 @@ def test_missing_parts_are_named_and_nothing_is_overwritten(capsys):
     samples[: 10 * FRAME + 500].tofile("a.cf32")
     Path("out").write_text("precious")
     assert rx("a.cf32") == 1
-    assert "missing bytes 2559 to 4264, 8530 to the end" in capsys.readouterr().err
+    assert "missing bytes 2547 to 4244, 8490 to the end" in capsys.readouterr().err
     assert Path("out").read_text() == "precious"
-    assert Path("out.partial").read_bytes() == DATA[:2559] + bytes(1706) + DATA[4265:8530]
+    assert Path("out.partial").read_bytes() == DATA[:2547] + bytes(1698) + DATA[4245:8490]
+
+
+def test_a_second_attempt_keeps_what_the_first_got():
+    samples = sent()
+    for part in (samples[: 4 * FRAME + 500], samples[8 * FRAME :]):
+        part.tofile("a.cf32")
+        assert rx("a.cf32") == 1
+    assert Path("out.partial").read_bytes() == DATA[: 4 * 849]
+    assert Path("out.partial2").read_bytes()[8 * 849 :] == DATA[8 * 849 :]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_files_that_begin_alike_are_never_spliced(seed):
+    """Runs of frames from three versions of a file, in any order."""
+    rng = np.random.default_rng(seed)
+    sizes = 849 * rng.integers(2, 6, 3) - rng.choice([0, 100], 3)
+    files = [bytes(849) + rng.bytes(size) for size in sizes]
+    framer, deframer = BasebandFramer("1/2", "short"), BasebandDeframer("1/2", "short")
+    versions = [framer(list(file)).reshape(-1, 7032) for file in files]
+    assembly = Assembly(output := io.BytesIO(), seekable=True)
+    for index in rng.integers(3, size=8):
+        first, end = sorted(rng.integers(8, size=2))
+        assembly.add(deframer(versions[index][first:end].ravel()).tobytes(), deframer.frames)
+    for _ in range(8):
+        assert not assembly.complete or output.getvalue() in files
+        assembly.add(deframer(versions[0].ravel()).tobytes(), deframer.frames)
+    assert assembly.complete
+    assert output.getvalue() in files
 
 
 def test_a_repeat_fills_the_gaps_and_another_file_does_not():
@@ -165,6 +231,7 @@ def test_clipping_is_announced(capsys):
         ("tx radio --input in --output no/a.sigmf-meta", "no folder"),
         ("tx radio --input in --output a.cs8 --payload ts", "not a transport stream"),
         ("tx radio --input in --output a.cs8 --sample-rate 8e5", "900000 Hz"),
+        ("tx radio --input in --output a.cs8 --backoff-db 60", "under one step"),
         ("tx radio --output a.cs8", "--input or --payload pattern"),
         ("tx awgn --input in --output a.cs8", "needs a link with a code"),
         ("tx radio --input in --output soapy:driver=loopback --frequency-hz 1e9", "--gain-db"),
@@ -242,7 +309,7 @@ def test_a_radio_that_outruns_the_processor_loses_whole_frames(on_radio):
     assert totals["frames_dropped"] > 0 < totals["frames_good"]
     expected = np.frombuffer(data, np.uint8).copy()
     for first, end in totals["missing"]:
-        assert first % 853 == 0
+        assert first % 849 == 0
         expected[first:end] = 0
     found = np.fromfile("out.partial", np.uint8)
     np.testing.assert_array_equal(found, expected[: len(found)])

@@ -74,14 +74,16 @@ def test_a_stream_from_gr_dtv_is_received(modulation, rate, frame, pilots):
     assert receiver.status()["frames_failed"] == 0
 
 
-@pytest.mark.parametrize("size", [1, 852, 853, 854, 2 * 853, 5000])
+@pytest.mark.parametrize("size", [1, 848, 849, 850, 2 * 849, 5000])
 def test_a_file_keeps_its_length(size):
     data = file_of(SHORT, 6)[:size]
     bits = timepack.BasebandFramer("1/2", "short")(data)
     deframer = timepack.BasebandDeframer("1/2", "short")
     np.testing.assert_array_equal(deframer(bits), data)
     assert [frame["file_ends"] for frame in deframer.frames][-2:] == [0, 1]
-    assert deframer.frames[0]["file_id"] == zlib.crc32(data[:853])
+    assert deframer.frames[0]["file_id"] == zlib.crc32(data[:849])
+    for frame in deframer.frames:
+        assert frame["file_crc"] == zlib.crc32(data[: int(frame["file_offset"])])
 
 
 @pytest.mark.parametrize("payload", ["file", "ts"])
@@ -93,7 +95,7 @@ def test_a_corrupt_frame_is_never_passed_on(payload, bit):
     deframer = timepack.BasebandDeframer("1/2", "short")
     found = deframer(bits)
     if payload == "file":
-        np.testing.assert_array_equal(found, np.delete(stream, np.s_[853 : 2 * 853]))
+        np.testing.assert_array_equal(found, np.delete(stream, np.s_[849 : 2 * 849]))
     else:  # bytes 869 to 1737 were in that frame, and bit 100 is in the packet that began before it
         lost = np.s_[4] if bit == 100 else np.s_[4:10]
         np.testing.assert_array_equal(found, np.delete(stream.reshape(-1, 188), lost, 0).ravel())

@@ -127,8 +127,8 @@ def test_a_fault_costs_only_the_frames_that_it_hits(fault):
     receiver = timepack.RadioReceiver(SHORT)
     found = pieces(receiver, receiver(spoil(fault, signal)))
     for offset, piece in found:
-        np.testing.assert_array_equal(piece, data[offset : offset + 853])
-    frames = [offset // 853 for offset, _ in found]
+        np.testing.assert_array_equal(piece, data[offset : offset + 849])
+    frames = [offset // 849 for offset, _ in found]
     assert frames == sorted(set(frames))
     assert set(range(24)) - set(frames) <= {10, 11}
 
@@ -161,7 +161,7 @@ def test_threads_and_chunks_change_nothing():
 
 def test_the_pattern_gives_the_error_rate_even_below_the_threshold():
     signal = timepack.RadioTransmitter(SHORT, payload="pattern", backoff_db=0)(
-        np.zeros(6 * 853, np.uint8)
+        np.zeros(6 * 849, np.uint8)
     )
     receiver, rates = timepack.RadioReceiver(SHORT, pattern=True), []
     for esn0_db in (0, 4):
@@ -189,3 +189,13 @@ def test_the_blocks_work_alone_and_publish_their_status():
     np.testing.assert_array_equal(sink.data(), data)
     assert pmt.to_python(messages.get_message(0))["stage"] == 3
     assert receiver.status()["frames_good"] == 3
+
+
+@pytest.mark.parametrize("tone_db", [-100, 10, 20])
+def test_a_signal_beside_the_band_is_not_counted_as_noise(tone_db):
+    data = file_of(SHORT, 12)
+    samples = timepack.Awgn(8, 2)(timepack.RadioTransmitter(SHORT, backoff_db=0)(data))
+    tone = 10 ** (tone_db / 20) * np.exp(2j * np.pi * 0.4 * np.arange(len(samples)))
+    receiver = timepack.RadioReceiver(SHORT)
+    np.testing.assert_array_equal(receiver(samples + tone), data)
+    assert receiver.status()["snr_db"] == pytest.approx(8, abs=0.5)

@@ -53,8 +53,8 @@ auto make_detector(const Rails& rails, Result result, bool priors, bool max_log)
 }
 
 auto make_meter(const Rails& rails, uint64_t interval, bool cumulative, uint64_t skip,
-                uint64_t count, double time_bandwidth, std::vector<Complex> fitted_points,
-                int hidden) {
+                uint64_t count, uint32_t skip_end, double time_bandwidth,
+                std::vector<Complex> fitted_points, int hidden) {
     require(hidden == 0 || (hidden > 0 && rails.count() == 1 && rails.size() % hidden == 0),
             "the hidden labels do not fit the metric");
     require(interval > 0 && skip < 1ull << 62 && count <= 1ull << 62, "bad counts");
@@ -62,7 +62,7 @@ auto make_meter(const Rails& rails, uint64_t interval, bool cumulative, uint64_t
                                       rails.dimensions() == 2 && rails.memory() == 0),
             "only a plain memoryless metric can be fitted");
     return std::make_shared<AirMeter>(
-        rails, AirMeter::Options{interval, cumulative, skip, count, time_bandwidth,
+        rails, AirMeter::Options{interval, cumulative, skip, count, skip_end, time_bandwidth,
                                  std::move(fitted_points), hidden});
 }
 

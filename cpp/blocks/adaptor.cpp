@@ -10,6 +10,9 @@
 namespace timepack {
 namespace {
 
+// A block whose input pauses for this long is called anyway, for the frames that its threads hold.
+constexpr std::chrono::milliseconds pause{20};
+
 gr::io_signature::sptr signature_of(const Kernel& kernel) {
     std::vector<int> sizes;
     for (const Port& port : kernel.inputs()) sizes.push_back(port.item_bytes());
@@ -25,6 +28,7 @@ Adaptor::Adaptor(const std::string& name, std::shared_ptr<Kernel> kernel, Option
       kernel_(std::move(kernel)),
       options_(options) {
     set_tag_propagation_policy(TPP_DONT);
+    set_blkd_input_timer_value(2 * pause.count());
     if (options.publish_reports) message_port_register_out(status_);
 }
 
@@ -47,12 +51,6 @@ bool Adaptor::start() {
     return true;
 }
 
-// The scheduler never calls a block with no connected output once its input has ended.
-bool Adaptor::stop() {
-    if (detail() && !detail()->noutputs() && input_ended()) flush();
-    return true;
-}
-
 bool Adaptor::input_ended() const {
     for (size_t i = 0; i < kernel_->inputs().size(); ++i) {
         const auto reader = detail()->input(i);
@@ -63,10 +61,20 @@ bool Adaptor::input_ended() const {
     return false;
 }
 
+// The scheduler never calls a block with no connected output once its input is spent. So that block
+// leaves a step unread until the input has ended.
+size_t Adaptor::steps_held_back(size_t input, size_t available) const {
+    if (detail()->noutputs()) return 0;
+    const auto reader = detail()->input(input);
+    const gr::thread::scoped_lock held(*reader->mutex());
+    return !reader->done() || size_t(reader->items_available()) > available;
+}
+
 void Adaptor::forecast(int, gr_vector_int& required) {
     const bool owes_output = out_.spill.size() || (!flushed_ && input_ended());
+    const bool due = owes_output || Clock::now() - last_work_ > pause;
     for (size_t i = 0; i < required.size(); ++i)
-        required[i] = owes_output ? 0 : kernel_->inputs()[i].per_step;
+        required[i] = due ? 0 : kernel_->inputs()[i].per_step * (1 + steps_held_back(i, SIZE_MAX));
 }
 
 int Adaptor::general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
@@ -81,6 +89,7 @@ int Adaptor::general_work(int room, gr_vector_int& available, gr_vector_const_vo
             out_.spill.clear();
             tags_.clear();
         }
+        last_work_ = Clock::now();
         const bool source_dry = inputs.empty() && !items;
         return source_dry || (flushed_ && !items) ? WORK_DONE : int(items);
     } catch (const std::exception& fault) {
@@ -98,14 +107,13 @@ size_t Adaptor::advance(size_t room, const gr_vector_int& available,
     size_t bytes = 0;
     if (!out_.spill.size()) {
         size_t steps = to ? std::max(room / port.per_step / kernel_->rate(), 1.0) : SIZE_MAX;
-        for (size_t i = 0; i < inputs.size(); ++i)
-            steps = std::min(steps, available[i] / kernel_->inputs()[i].per_step);
-        out_.lend(to, room * port.item_bytes());
-        if (steps) {
-            feed(steps, inputs);
-        } else if (input_ended()) {
-            flush();
+        for (size_t i = 0; i < inputs.size(); ++i) {
+            const size_t whole = available[i] / kernel_->inputs()[i].per_step;
+            steps = std::min(steps, whole - std::min(whole, steps_held_back(i, available[i])));
         }
+        out_.lend(to, room * port.item_bytes());
+        if (steps || !flushed_) feed(steps, inputs);
+        if ((!steps || !to) && input_ended()) flush();
         bytes = out_.lent_bytes_used();
         out_.lend(nullptr, 0);
     }
@@ -131,7 +139,7 @@ void Adaptor::feed(size_t steps, const gr_vector_const_void_star& inputs) {
             if (!i && pmt::eq(tag.key, target_) && pmt::is_c32vector(tag.value))
                 kernel_->follow(step, pmt::c32vector_elements(tag.value));
             tag.offset = first_item_ + std::llround(step * items_per_step);
-            tags_.push_back(tag);
+            if (!options_.drop_tags) tags_.push_back(tag);
         }
     }
     kernel_->process(inputs.data(), steps, out_);

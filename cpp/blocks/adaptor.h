@@ -2,6 +2,8 @@
 
 #include <gnuradio/block.h>
 
+#include <chrono>
+
 #include "kernels/core/kernel.h"
 
 namespace timepack {
@@ -15,6 +17,7 @@ public:
         bool optional_output;
         bool publish_reports;  // as dictionaries on the message port "status"
         bool tag_reports;      // each reading as a tag on the first item of its step
+        bool drop_tags;        // of the input, where no output item matches an input item
     };
 
     Adaptor(const std::string& name, std::shared_ptr<Kernel> kernel, Options options);
@@ -23,13 +26,15 @@ public:
     std::string error() const;
 
     bool start() override;
-    bool stop() override;
     void forecast(int, gr_vector_int& required) override;
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override;
 
 private:
+    using Clock = std::chrono::steady_clock;
+
     bool input_ended() const;
+    size_t steps_held_back(size_t input, size_t available) const;
     size_t advance(size_t room, const gr_vector_int& available,
                    const gr_vector_const_void_star& inputs, char* to);
     void feed(size_t steps, const gr_vector_const_void_star& inputs);
@@ -46,6 +51,7 @@ private:
     std::weak_ptr<gr::block_detail> buffers_;
     uint64_t steps_taken_ = 0, first_item_ = 0;  // of the present stream
     bool flushed_ = false;
+    Clock::time_point last_work_;
 
     mutable std::mutex error_mutex_;
     std::string error_;

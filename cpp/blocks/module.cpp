@@ -11,10 +11,12 @@ PYBIND11_MODULE(_blocks, module) {
 
     py::class_<Adaptor, gr::block, gr::basic_block, std::shared_ptr<Adaptor>>(module, "Adaptor")
         .def(py::init([](const std::string& name, std::shared_ptr<timepack::Kernel> kernel,
-                         bool optional_output, bool publish_reports, bool tag_reports) {
+                         bool optional_output, bool publish_reports, bool tag_reports,
+                         bool drop_tags) {
             if (!kernel) throw py::value_error("a block needs a kernel");
             return gnuradio::make_block_sptr<Adaptor>(
-                name, kernel, Adaptor::Options{optional_output, publish_reports, tag_reports});
+                name, kernel,
+                Adaptor::Options{optional_output, publish_reports, tag_reports, drop_tags});
         }))
         .def("error", &Adaptor::error, "What ended the stream early, or an empty string.");
 }

@@ -31,6 +31,10 @@ void TurboReceiver::begin() {
 void TurboReceiver::work(const void* const* inputs, size_t steps, Output& out) {
     z_.append(static_cast<const Complex*>(inputs[0]), steps * width_);
     while (waiting() >= frame_symbols_ + margin_) submit(out);
+    idle(out);
+}
+
+void TurboReceiver::idle(Output& out) {
     while (pool_.ready()) write(pool_.take(), out);
 }
 

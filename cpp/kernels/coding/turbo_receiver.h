@@ -40,6 +40,7 @@ private:
 
     void begin() override;
     void work(const void* const* inputs, size_t steps, Output& out) override;
+    void idle(Output& out) override;
     void finish(Output& out) override;
     Readings read() const override;
 

@@ -14,6 +14,7 @@ public:
 private:
     void begin() override;
     void work(const void* const* inputs, size_t steps, Output& out) override;
+    void idle(Output& out) override { work(nullptr, 0, out); }
     void finish(Output& out) override;
     Readings read() const override;
     Output& output_of(size_t stage, Output& last);

@@ -22,9 +22,9 @@ constexpr size_t piece_bytes = 1 << 15;
 }  // namespace
 
 void Kernel::process(const void* const* inputs, size_t steps, Output& out) {
-    if (!steps) return;
     const auto held = lock();
     [[maybe_unused]] const FlushDenormals scope;
+    if (!steps) return streaming_ ? idle(out) : void();
     if (!streaming_) begin();
     streaming_ = true;
 

@@ -81,6 +81,7 @@ public:
     double rate() const { return rate_; }
 
     // Takes `steps` steps from every input. A source has none, and makes up to `steps` steps.
+    // With no steps it only writes what its threads have finished since.
     void process(const void* const* inputs, size_t steps, Output& out);
     // Gives a detector or a meter the target of a report, before the input of that step.
     void follow(uint64_t step, const std::vector<Complex>& target);
@@ -94,6 +95,7 @@ protected:
     // These run with the lock held. `begin` precedes every stream.
     virtual void begin() {}
     virtual void work(const void* const* inputs, size_t steps, Output& out) = 0;
+    virtual void idle(Output&) {}
     virtual void retarget(uint64_t, const std::vector<Complex>&) {}
     virtual void finish(Output&) {}
     virtual Readings read() const { return {}; }

@@ -60,7 +60,7 @@ void AirMeter::work(const void* const* inputs, size_t steps, Output& out) {
     const size_t values = steps * rails_.dimensions();
     simd_.copy_finite(static_cast<const float*>(inputs[0]), values, z_.extend(values));
     received_ += steps;
-    while (received_ - stepped_ >= simd_.lanes * full_window + rails_.memory())
+    while (received_ - stepped_ >= simd_.lanes * full_window + rails_.memory() + options_.skip_end)
         measure_batch(endless, out);
 }
 
@@ -104,7 +104,7 @@ void AirMeter::measure_batch(int64_t end, Output& out) {
     for (size_t k = 0; k < count; ++k) {
         const int64_t step = stepped_ + k;
         if (step < end && missing(z + k * D, D)) spoilt_until_ = step + 1 + (L ? L + recovery : 0);
-        if (step < spoilt_until_) information[k] = NAN;
+        if (step < spoilt_until_ || step - L >= end - options_.skip_end) information[k] = NAN;
     }
     const size_t early = std::clamp<int64_t>(L - stepped_, 0, count);
     tally(information + early, count - early, out);

@@ -15,6 +15,7 @@ public:
         uint64_t interval;
         bool cumulative;       // or else each reading covers one interval
         uint64_t skip, count;  // the symbols to measure
+        int64_t skip_end;      // the last symbols of a stream, to leave out
         double time_bandwidth;
         // If given, the metric is memoryless, with the gain and noise that fit each batch best.
         std::vector<Complex> fitted_points;

@@ -27,12 +27,11 @@ public:
 
     // Infinite until there are two batches.
     double standard_error() const {
-        const size_t batches = sums_.size();
-        if (batches < 2) return INFINITY;
-        const double centre = closed_total() / batches;
-        double scatter = 0;
-        for (const double sum : sums_) scatter += (sum - centre) * (sum - centre);
-        return std::sqrt(scatter / (batches - 1) / length_ / count());
+        if (sums_.size() < 2) return INFINITY;
+        const double centre = mean(), batches = double(count()) / length_;
+        double scatter = std::pow(open_ - centre * filled_, 2);
+        for (const double sum : sums_) scatter += std::pow(sum - centre * length_, 2);
+        return std::sqrt(scatter * batches / (batches - 1)) / count();
     }
 
 private:

@@ -26,10 +26,10 @@ uint8_t crc8(const uint8_t* bytes, size_t count) {
     return crc;
 }
 
-uint32_t crc32(const uint8_t* bytes, size_t count) {
+uint32_t crc32(const uint8_t* bytes, size_t count, uint32_t before) {
     static constexpr auto table =
         remainders<uint32_t>([](uint32_t r) { return r >> 1 ^ (r & 1) * 0xEDB88320; });
-    uint32_t crc = ~0u;
+    uint32_t crc = ~before;
     for (size_t i = 0; i < count; ++i) crc = crc >> 8 ^ table[uint8_t(crc ^ bytes[i])];
     return ~crc;
 }

@@ -37,12 +37,13 @@ constexpr uint8_t transport_stream = 0xF0, generic_stream = 0x70;
 
 // The record's CRC-32 covers all that follows it.
 constexpr Field record_crc{0, 4}, record_version{4, 1}, record_flags{5, 1}, file_id{6, 4},
-    file_offset{10, 6};
-constexpr size_t record_bytes = 16;
+    file_offset{10, 6}, file_crc{16, 4};
+constexpr size_t record_bytes = 20;
 constexpr uint8_t version = 1, last_flag = 1, pattern_flag = 2;
 
 uint8_t crc8(const uint8_t* bytes, size_t count);
-uint32_t crc32(const uint8_t* bytes, size_t count);
+// `before` is the CRC of any bytes that come first.
+uint32_t crc32(const uint8_t* bytes, size_t count, uint32_t before = 0);
 
 // Between a frame's bytes and its scrambled bits, one to a byte.
 class Scrambler {

@@ -28,7 +28,7 @@ std::vector<uint8_t> BasebandFramer::pattern(size_t message_bits, unsigned rollo
 void BasebandFramer::begin() {
     waiting_.clear();
     packet_.clear();
-    sent_ = 0;
+    sent_ = file_crc_ = 0;
 }
 
 void BasebandFramer::work(const void* const* inputs, size_t steps, Output& out) {
@@ -92,7 +92,9 @@ void BasebandFramer::emit(size_t count, bool last, Output& out) {
             used = capacity_;  // of zeros, which the scrambler makes pseudo-random
             record_flags.write(data, pattern_flag);
         } else {
-            if (!sent_) file_id_ = crc32(waiting_.data(), count);
+            file_crc.write(data, file_crc_);
+            file_crc_ = crc32(waiting_.data(), count, file_crc_);
+            if (!sent_) file_id_ = file_crc_;
             record_flags.write(data, last ? last_flag : 0);
             file_id.write(data, file_id_);
             file_offset.write(data, sent_);

@@ -30,7 +30,7 @@ private:
     Buffer<uint8_t> waiting_;
     std::vector<uint8_t> packet_;  // the transport packet so far, without its sync byte
     uint64_t sent_ = 0;
-    uint32_t file_id_ = 0;
+    uint32_t file_id_ = 0, file_crc_ = 0;
 };
 
 }  // namespace timepack

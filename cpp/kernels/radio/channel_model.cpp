@@ -110,9 +110,34 @@ std::vector<Matrix> doubt_spectrum(const Spectra& spectra, const Matrix& V, doub
     return C;
 }
 
+// Of a symbol. A strong signal beside the band leaves errors in the response there.
+double energy_in_band(const RadioSetup& setup, const Spectra& spectra, const Matrix& V) {
+    Spectrum pulse(setup.pulse.begin(), setup.pulse.end());
+    pulse.resize(2 * bins);
+    pulse = transform(pulse, false);
+    double energy = 1e-9;
+    for (size_t f = 0; f < 2 * bins; ++f)
+        for (size_t j = 0; j < spectra.K && std::norm(pulse[f]) > 1e-2; ++j)
+            energy += V(j, j).real() * std::norm(spectra.H[j][f]) / (2 * bins);
+    return energy;
+}
+
+// The mean power of a matched filter's output, from about 4,000 of `count` symbols.
+double matched_power(const std::vector<Complex>& pulse, const Complex* samples, size_t count) {
+    double power = 0, taken = 0;
+    for (size_t k = 0; k < count; k += count / 4096 + 1, ++taken) {
+        Complex output;
+        routines().correlate(floats(samples + 2 * k), floats(pulse.data()), pulse.size(), 1,
+                             floats(&output));
+        power += std::norm(output);
+    }
+    return power / taken;
+}
+
 }  // namespace
 
-ChannelModel::ChannelModel(const RadioSetup& setup, double n0) : noise(noise_lags) {
+ChannelModel::ChannelModel(const RadioSetup& setup, double n0)
+    : noise(noise_lags), matched_noise(n0) {
     for (size_t j = 0; j < setup.K; ++j)
         taps.insert(taps.end(), setup.pulse.begin(), setup.pulse.end());
     noise[0] = n0;
@@ -129,6 +154,7 @@ FilterBank::Taps ChannelModel::filter() const {
 void ChannelModel::blend(const ChannelModel& other, float share) {
     for (size_t n = 0; n < taps.size(); ++n) taps[n] += share * (other.taps[n] - taps[n]);
     for (size_t n = 0; n < noise_lags; ++n) noise[n] += share * (other.noise[n] - noise[n]);
+    matched_noise += share * (other.matched_noise - matched_noise);
     known_gain += share * (other.known_gain - known_gain);
 }
 
@@ -177,6 +203,7 @@ void ChannelModel::learn(const RadioSetup& setup, const Complex* x, const Comple
         for (size_t n = 0; n < noise_lags; ++n) heard[n] += Complex(hidden[n]);
     }
     noise = heard;
+    if (!doubt) matched_noise = matched_power(setup.pulse, residual - 2 * reach, count);
 
     // A delay is the timing loop's to correct. Left in, it would let the response wander off.
     std::vector<Complex> slope(taps.size());
@@ -193,7 +220,7 @@ void ChannelModel::learn(const RadioSetup& setup, const Complex* x, const Comple
 
 Equaliser::Equaliser(const RadioSetup& setup, ChannelModel channel) : model(std::move(channel)) {
     // Whatever was learnt from rubbish, the detector must get a finite target.
-    float size = std::norm(model.known_gain);
+    float size = std::norm(model.known_gain) + model.matched_noise;
     for (const Complex tap : model.taps) size += std::norm(tap);
     for (const Complex lag : model.noise) size += std::abs(lag);
     if (!(size < 1e6f)) model = ChannelModel(setup, 1);
@@ -202,6 +229,8 @@ Equaliser::Equaliser(const RadioSetup& setup, ChannelModel channel) : model(std:
     const Matrix V = setup.covariance();
     const Spectra spectra(model, V);
     n0 = spectra.n0;
+    snr_db =
+        10 * std::log10(energy_in_band(setup, spectra, V) / std::max(model.matched_noise, 1e-9));
 
     const std::vector<Matrix> error = spectra.error(V.inverse());
     std::vector<Matrix> B(setup.memory + 1, Matrix(K));

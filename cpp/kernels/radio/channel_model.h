@@ -28,6 +28,9 @@ struct ChannelModel {
 
     std::vector<Complex> taps;   // [feature][n], at n/2 - reach symbols
     std::vector<Complex> noise;  // its autocorrelation
+    // Its power after a filter matched to the pulse. Unlike `noise`, whose few lags smear the
+    // spectrum, this is deaf to a strong signal beside the band.
+    double matched_noise;
     // An amplifier does not treat header and pilots quite as it does the payload.
     Complex known_gain = 1;
 };
@@ -39,7 +42,8 @@ struct Equaliser {
     static constexpr size_t max_reach = 63;
 
     ChannelModel model;
-    double n0;  // within the signal's band, over the energy of a symbol
+    double n0;      // within the signal's band, over the energy of a symbol
+    double snr_db;  // from the matched noise
     FilterBank::Taps filter;
     std::vector<Complex> target;
     double gain;  // E{x^H z}

@@ -65,6 +65,7 @@ bool Deframer::take_record(const uint8_t* data, size_t count, Readings& found) {
     payload_.assign(data + record_bytes, data + count);
     found.insert({{"file_id", file_id.read(data)},
                   {"file_offset", file_offset.read(data)},
+                  {"file_crc", file_crc.read(data)},
                   {"file_ends", record_flags.read(data) & last_flag}});
     return true;
 }

@@ -14,8 +14,8 @@ public:
     void interrupt() { packet_.clear(); }
 
     // Writes the payload of a frame that passes every check, and nothing otherwise. It returns
-    // `valid`, `payload` (a Payload) and `bytes`, and for a file `file_id`, `file_offset` and
-    // `file_ends`.
+    // `valid`, `payload` (a Payload) and `bytes`, and for a file `file_id`, `file_offset`,
+    // `file_crc` and `file_ends`.
     Readings take(const uint8_t* bits, Output& out);
 
 private:

@@ -29,7 +29,7 @@ public:
     void announce(Output& out) const { out.reports.push_back({written_, status_}); }
     void interrupt() { deframer_.interrupt(); }
     void count_dropped() { ++status_["frames_dropped"]; }
-    void set_n0(double n0) { status_["snr_db"] = -10 * std::log10(n0); }
+    void set_snr_db(double snr_db) { status_["snr_db"] = snr_db; }
 
     void set_stage(Stage stage) {
         status_["locks"] += stage == Stage::locked;

@@ -87,7 +87,7 @@ Reception Demodulator::acquire(const Capture& capture, const Geometry& guess, si
         geometry_ = coarse;
         geometry_.frequency += frequency / coarse.step;
         train_on_known_symbols();
-        const double snr_db = -10 * std::log10(equaliser_->n0);
+        const double snr_db = equaliser_->snr_db;
         Reception reception = decode(true, true);
         if (reception.valid) return reception;
         reception.snr_db =
@@ -112,7 +112,7 @@ void Demodulator::train_on_known_symbols() {
         n0 = known_.n0();
     }
     settle_timing(model, n0, 1, 4);
-    model.noise[0] = n0;
+    model.noise[0] = model.matched_noise = n0;
     use(std::make_shared<Equaliser>(setup_, model));
 }
 

@@ -252,7 +252,7 @@ double PayloadDetector::air(const Complex* z, const uint8_t* labels) {
     std::vector<uint8_t> sent = stand_ins_;
     for (size_t k = 0; k < payload; ++k)
         sent[format_.places[k]] = sent_[format_.turns[k] * M_ + labels[k]];
-    AirMeter meter(*rails_, {span, true, 0, span, 1, {}, 0});
+    AirMeter meter(*rails_, {span, true, 0, span, 0, 1, {}, 0});
     const void* const inputs[] = {pin_known(z, 0, span), sent.data()};
     Output out;
     meter.process(inputs, span, out);

@@ -184,7 +184,7 @@ void RadioReceiver::acquired(Job& job, Output& out) {
     delivery_.set_geometry(found);
     if (!job.reception.valid) {
         delivery_.set_stage(Stage::carrier);
-        delivery_.set_n0(std::pow(10, -*job.reception.snr_db / 10));
+        delivery_.set_snr_db(*job.reception.snr_db);
         blocks_unannounced_ = 0;
         cursor_ += 0.95 * frame_samples_;
         doubtful_.push_back(std::move(job.reception));
@@ -217,7 +217,7 @@ void RadioReceiver::tracked(Job& job, Output& out) {
     last_frame_ = job.frame;
     if (job.reception.present) {
         delivery_.set_geometry(job.guess);
-        delivery_.set_n0(job.equaliser->n0);
+        delivery_.set_snr_db(job.equaliser->snr_db);
         deliver(job.reception, out);
         lessons_.push_back(std::move(job));
     } else if (job.frame > 0) {

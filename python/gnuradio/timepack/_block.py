@@ -5,6 +5,8 @@ import importlib
 import inspect
 from typing import Any, ClassVar
 
+from gnuradio.timepack import _linking
+
 from timepack.installation import import_fault
 from timepack.stream import Stream
 
@@ -20,13 +22,13 @@ class Block(Adaptor):
 
     `methods` are the stream's setters and getters to offer. With `status` the block publishes its
     readings on a message port of that name, and with `tags` it tags its output with them.
+    `drop_tags` is for a block whose output does not keep pace with its input.
 
-    `from_link` takes a block's parameters from a link, and `set_link` follows a changed one as far
-    as the block's setters can.
+    `from_link` takes a block's parameters from a link, and `set_link` follows a changed one.
     """
 
     _stream_type: ClassVar[type[Stream]]
-    _options: ClassVar[tuple[bool, bool, bool]]
+    _options: ClassVar[tuple[bool, bool, bool, bool]]
 
     def __init_subclass__(
         cls,
@@ -35,10 +37,12 @@ class Block(Adaptor):
         optional_output: bool = False,
         status: bool = False,
         tags: bool = False,
+        drop_tags: bool = False,
     ) -> None:
+        _linking.guard(cls)
         if stream is None:  # a user's subclass of one of our blocks
             return
-        cls._stream_type, cls._options = stream, (optional_output, status, tags)
+        cls._stream_type, cls._options = stream, (optional_output, status, tags, drop_tags)
         cls.__signature__ = inspect.signature(stream)
         cls.__doc__ = f"{cls.__doc__}\n\nThe parameters are those of timepack.{stream.__name__}."
         for name in methods:

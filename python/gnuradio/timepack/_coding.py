@@ -24,15 +24,24 @@ class _LabelStage(Block):
         return cls(link.constellation, code.rate, code.frame)
 
 
-class frame_encoder(_LabelStage, stream=timepack.FrameEncoder):
+class _Encoder(Block):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The bits often go to an error counter too, and wait there for the frames that a decoder
+        # holds. A default buffer is too small for those, and the flowgraph would stall. GNU Radio
+        # gives a decimator's input twice its decimation, and has no other use for this rate.
+        self.set_relative_rate(1, 1 << 19)
+
+
+class frame_encoder(_Encoder, _LabelStage, stream=timepack.FrameEncoder):
     """Message bits in, labels (bytes) out."""
 
 
-class bch_encoder(_BitStage, stream=timepack.BchEncoder):
+class bch_encoder(_Encoder, _BitStage, stream=timepack.BchEncoder):
     """Message bits in, BCH codewords out."""
 
 
-class ldpc_encoder(_BitStage, stream=timepack.LdpcEncoder):
+class ldpc_encoder(_Encoder, _BitStage, stream=timepack.LdpcEncoder):
     """BCH codewords in, LDPC codewords out."""
 
 

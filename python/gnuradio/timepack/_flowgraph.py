@@ -11,7 +11,7 @@ from timepack.link.graph import Graph, Progress
 def run(graph: Graph, progress: Progress) -> None:
     top = gr.top_block("timepack")
     blocks = {
-        stream: Adaptor(type(stream).__name__, stream._kernel, True, False, False)
+        stream: Adaptor(type(stream).__name__, stream._kernel, True, False, False, False)
         for stream in graph.inputs
     }
     for stream, inputs in graph.inputs.items():

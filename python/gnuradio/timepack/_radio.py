@@ -27,6 +27,7 @@ class radio_receiver(
     methods=("status",),
     optional_output=True,
     status=True,
+    drop_tags=True,
 ):
     """Samples in, bytes out. Its status is on the port "status", for each frame and in between."""
 
@@ -40,7 +41,7 @@ class baseband_framer(Block, stream=timepack.BasebandFramer):
         return cls(code.rate, code.frame, payload, link.signal.rolloff)
 
 
-class baseband_deframer(_BitStage, stream=timepack.BasebandDeframer, status=True):
+class baseband_deframer(_BitStage, stream=timepack.BasebandDeframer, status=True, drop_tags=True):
     """Message bits in, bytes out. Each frame's status is on the port "status"."""
 
 

@@ -44,13 +44,14 @@ class air_meter(
 
     @classmethod
     def from_link(cls, link: Link, snr_db: float | None = None, **options: Any) -> Self:
-        """Unless told otherwise, it skips the first symbols, whose waveform is cut off."""
+        """Unless told otherwise, it skips the symbols at each end, whose waveform is cut off."""
+        guard = link._at(link._chosen(snr_db)).guard
         return cls(
             link._alphabet,
             link.design(snr_db).target,
             split_iq=link.receiver.split_iq,
-            time_bandwidth=link.time_bandwidth,
-            **{"skip": link._at(link._chosen(snr_db)).receivers.transmission.guard, **options},
+            time_bandwidth=link._charged,
+            **{"skip": guard, "skip_end": guard, **options},
         )
 
     def set_link(self, link: Link) -> None:

@@ -1,6 +1,7 @@
 """What `tx` and `rx` share."""
 
 import argparse
+import itertools
 import json
 import os
 import sys
@@ -11,6 +12,7 @@ from typing import Any, BinaryIO
 from timepack import checks
 from timepack.cli import common
 from timepack.radio.raw_samples import FORMATS
+from timepack.radio.recordings import files_of
 from timepack.radio.soapy import PREFIX, Radio
 
 SAMPLES_HELP = "a SigMF recording, a raw file, - for a pipe, or a radio such as soapy:driver=hackrf"
@@ -61,10 +63,15 @@ def reading(name: str) -> Iterator[BinaryIO]:
         yield file
 
 
+def output_name(name: str) -> str:
+    return "-" if name in ("/dev/stdout", "/dev/fd/1") else name
+
+
 def refuse_overwriting(options: argparse.Namespace) -> None:
-    names = (options.input, options.output)
-    if all(name and os.path.isfile(name) for name in names) and os.path.samefile(*names):
-        raise ValueError(f"--output would overwrite the input, {options.input}")
+    read, written = (files_of(name) if name else [] for name in (options.input, options.output))
+    for source, output in itertools.product(read, written):
+        if source.is_file() and output.is_file() and source.samefile(output):
+            raise ValueError(f"--output would overwrite the input, {source}")
     if options.output == "-" and sys.stdout.isatty():
         raise ValueError("--output - writes binary data: send it to a pipe or a file")
 

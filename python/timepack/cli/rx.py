@@ -1,6 +1,7 @@
 """receive from a recording or a radio"""
 
 import argparse
+import itertools
 import math
 import signal
 import sys
@@ -15,7 +16,7 @@ from tqdm import tqdm
 
 from timepack import checks
 from timepack.cli import common, radio_options, rx_status
-from timepack.files import check_writable, write_text
+from timepack.files import check_writable, put_in_place, write_text
 from timepack.link.link import Link
 from timepack.radio.air_interface import SampleRateError
 from timepack.radio.assembly import Assembly
@@ -29,7 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "SCENARIO may also be a SigMF recording that tx made, which is then the input."
     parser.add_argument("--input", help=radio_options.SAMPLES_HELP)
     parser.add_argument(
-        "--output", metavar="FILE", help="for the payload, or - for a pipe; without it, only status"
+        "--output",
+        type=radio_options.output_name,
+        metavar="FILE",
+        help="for the payload, or - for a pipe; without it, only status",
     )
     parser.add_argument(
         "--pattern", action="store_true", help="count bit errors against the test pattern"
@@ -59,10 +63,10 @@ def run(options: argparse.Namespace) -> int:
     if options.duration_s is not None:
         most = checks.positive("--duration-s", options.duration_s) * receiver.sample_rate
 
-    samples = 0
+    samples, partial = 0, _partial(options.output or "-")
     with ExitStack() as stack:
         chunks = recording.read() if recording else _chunks(stack, receiver.sample_rate, options)
-        assembly = stack.enter_context(_assembling(options.output))
+        assembly = stack.enter_context(_assembling(options.output, partial))
         display = stack.enter_context(
             tqdm(
                 bar_format="{desc}", leave=False, disable=None, mininterval=0.2, dynamic_ncols=True
@@ -83,9 +87,16 @@ def run(options: argparse.Namespace) -> int:
     status = receiver.status()
     totals = rx_status.totals(status, assembly, samples)
     radio_options.print_totals(options, totals, rx_status.summary(status, assembly))
-    if problem := rx_status.problem(totals, link, receiver.sample_rate):
-        if options.output and assembly.missing() and (kept := _partial(options.output)).exists():
-            problem += f"; the rest is in {kept}"
+    if problem := rx_status.problem(totals, link, receiver.sample_rate, bool(options.output)):
+        if partial.exists():
+            problem += f"; the rest is in {partial}"
+        if (
+            recording
+            and recording.scenario
+            and not is_sigmf(options.scenario)
+            and not assembly.payload
+        ):
+            problem += f"; the recording holds a scenario of its own: try rx {options.input}"
         print(f"timepack: {problem}", file=sys.stderr)
     return 1 if problem else 0
 
@@ -125,12 +136,14 @@ def _chunks(stack: ExitStack, sample_rate: float, options: argparse.Namespace) -
 
 
 def _partial(name: str) -> Path:
+    """A name that no earlier attempt has taken."""
     path = Path(name).resolve()
-    return path.with_name(path.name + ".partial")
+    suffixes = (f".partial{n if n > 1 else ''}" for n in itertools.count(1))
+    return next(free for suffix in suffixes if not (free := Path(f"{path}{suffix}")).exists())
 
 
 @contextmanager
-def _assembling(name: str | None) -> Iterator[Assembly]:
+def _assembling(name: str | None, partial: Path) -> Iterator[Assembly]:
     """A file takes its name only once it is whole, so that a failure overwrites nothing."""
     if name is None or name == "-":
         yield Assembly(sys.stdout.buffer if name else None, seekable=name is None)
@@ -142,7 +155,6 @@ def _assembling(name: str | None) -> Iterator[Assembly]:
         with path.open("wb") as file:
             yield Assembly(file, seekable=False)
         return
-    partial = _partial(name)
     check_writable(partial)
     growing = partial.with_name(f".{partial.name}.{threading.get_native_id()}")
     assembly = None
@@ -150,7 +162,7 @@ def _assembling(name: str | None) -> Iterator[Assembly]:
         with growing.open("wb") as file:
             yield (assembly := Assembly(file, seekable=True))
         if assembly.complete or assembly.payload == "ts":
-            growing.replace(path.resolve())
+            put_in_place(growing, path.resolve())
     finally:
         if assembly and assembly.bytes and growing.exists():
             growing.replace(partial)

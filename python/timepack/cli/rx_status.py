@@ -29,7 +29,10 @@ def line(status: Readings, stage: str = "stage") -> str:
 
 
 def summary(status: Readings, assembly: Assembly) -> str:
-    return f"{line(status, 'best_stage')} | {assembly.bytes} bytes"
+    foreign = f" | {assembly.foreign_frames} frames of another payload left out"
+    return f"{line(status, 'best_stage')} | {assembly.bytes} bytes" + foreign * bool(
+        assembly.foreign_frames
+    )
 
 
 def totals(status: Readings, assembly: Assembly, samples: int) -> dict[str, Any]:
@@ -47,7 +50,9 @@ def totals(status: Readings, assembly: Assembly, samples: int) -> dict[str, Any]
     }
 
 
-def problem(totals: dict[str, Any], link: Link, sample_rate: float) -> str | None:
+def problem(
+    totals: dict[str, Any], link: Link, sample_rate: float, wants_bytes: bool
+) -> str | None:
     """Why the reception is not a success, if it is not."""
     if totals["stage"] == "searching":
         code = link._code
@@ -64,7 +69,8 @@ def problem(totals: dict[str, Any], link: Link, sample_rate: float) -> str | Non
     if totals["stage"] == "carrier" and "bits" not in totals:
         return (
             f"no lock: the carrier and the clock were found, but no frame decodes at an SNR of "
-            f"{totals['snr_db']:.1f} dB; if that should do, check code.frame and signal.tau"
+            f"{totals['snr_db']:.1f} dB; if that should do, check code.rate, code.frame "
+            "and signal.tau"
         )
     if gaps := totals["missing"]:
         named = [f"{first} to {'the end' if end is None else end - 1}" for first, end in gaps]
@@ -74,9 +80,11 @@ def problem(totals: dict[str, Any], link: Link, sample_rate: float) -> str | Non
     lost = totals["frames_failed"] + totals["frames_dropped"]
     if totals["payload"] == "ts" and (lost or totals["locks"] > 1):
         return (
-            f"the transport stream has gaps: {lost} frames were lost, and lock was lost "
-            f"{totals['locks'] - 1} times"
+            f"the transport stream has gaps: {lost} frames failed or were dropped under lock, "
+            f"and lock was lost {totals['locks'] - 1} time(s)"
         )
+    if totals["payload"] == "pattern" and wants_bytes:
+        return "the signal is the test pattern, so there is nothing for --output"
     if totals["payload"] is None and "bits" not in totals:
         return "the frames decode, but hold neither a transport stream nor a file of this version"
     return None

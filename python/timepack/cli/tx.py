@@ -2,9 +2,11 @@
 
 import argparse
 import itertools
+import math
+import signal
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -22,10 +24,14 @@ from timepack.radio.raw_samples import FORMATS, Format, Samples, format_of
 from timepack.radio.soapy import PREFIX
 from timepack.radio.transmitter import BACKOFF_DB, RadioTransmitter
 
+_PACKET_BYTES = 188
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--input", metavar="FILE", help="what to send, or - for a pipe")
-    parser.add_argument("--output", required=True, help=radio_options.SAMPLES_HELP)
+    parser.add_argument(
+        "--output", type=radio_options.output_name, required=True, help=radio_options.SAMPLES_HELP
+    )
     parser.add_argument(
         "--payload",
         type=str.lower,
@@ -66,7 +72,15 @@ def run(options: argparse.Namespace) -> None:
         else:
             source = stack.enter_context(radio_options.reading(options.input))
             chunks = iter(lambda: source.read(size), b"")
+            chunks = _whole_packets(chunks) if options.payload == "ts" else chunks
+        with suppress(ValueError):  # only the main thread can set a handler
+            before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # cleans up too
+            stack.callback(signal.signal, signal.SIGTERM, before)
         file, form = _open_output(stack, link, transmitter.sample_rate, options)
+        if form.full_scale != 1 and options.backoff_db > (most := 20 * math.log10(form.full_scale)):
+            raise ValueError(
+                f"--backoff-db over {most:.0f} leaves the samples under one step of their format"
+            )
         bar = stack.enter_context(tqdm(unit="sample", unit_scale=True, leave=False, disable=None))
         for count, samples in _modulate(transmitter, chunks, options.payload):
             if transmitter.clipped() and not totals["clipped"]:
@@ -93,6 +107,21 @@ def _pattern(link: Link, size: int, options: argparse.Namespace) -> Iterator[byt
     return itertools.repeat(bytes(size), checks.integer("--frames", frames, 1, 10**12))
 
 
+def _whole_packets(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """A capture is often cut off inside its last packet."""
+    rest = b""
+    for chunk in chunks:
+        rest += chunk
+        if whole := len(rest) - len(rest) % _PACKET_BYTES:
+            yield rest[:whole]
+            rest = rest[whole:]
+    if rest:
+        print(
+            f"timepack: the last {len(rest)} bytes are no whole packet, and are not sent",
+            file=sys.stderr,
+        )
+
+
 def _modulate(
     transmitter: RadioTransmitter, chunks: Iterator[bytes], payload: str
 ) -> Iterator[tuple[int, Samples]]:
@@ -101,7 +130,7 @@ def _modulate(
     for chunk in chunks:
         yield len(chunk), transmitter.process(np.frombuffer(chunk, np.uint8))
     if chunk is None and payload == "ts":
-        raise ValueError("the transport stream is empty")
+        raise ValueError("the transport stream has no packet")
     yield 0, transmitter._empty_file() if chunk is None else transmitter.flush()
 
 

@@ -50,7 +50,7 @@ def count_errors(
     receiver = TurboReceiver(**receiver_parameters(link, snr_db), threads=threads)
     point, code, purpose = link._at(snr_db), receiver.code, f"frames from {first}"
     transmission, design = point.receivers.transmission, point.design
-    guard = transmission.guard + len(design._fir.taps)
+    guard = point.guard
     symbols = count * code.symbols(link.constellation)
     total = symbols + 2 * guard
     trial = _kernels.Trial(derived_seed(link, purpose, "messages"), guard, count)

@@ -29,6 +29,11 @@ class Point:
     def design(self) -> Design:
         return self.receivers.design(self.n0)
 
+    @property
+    def guard(self) -> int:
+        """The symbols at each end of a run whose z feels that the waveform is cut off."""
+        return self.receivers.transmission.guard + len(self.design._fir.taps)
+
     def estimate(self) -> float:
         return self.receivers.tuning.air(self.design, self.n0)
 

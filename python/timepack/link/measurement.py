@@ -54,7 +54,7 @@ def run_link(link: Link, snr_db: float, run: Runner, purpose: str, count: int, b
     point = link._at(snr_db)
     transmission, design, points = point.receivers.transmission, point.design, link._alphabet
     split_iq = link.receiver.split_iq
-    guard = transmission.guard + len(design._fir.taps)
+    guard = point.guard
     total = count + 2 * guard
 
     graph = Graph()

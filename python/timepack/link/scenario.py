@@ -134,6 +134,24 @@ class Scenario:
             raise ValueError(f"{user} needs channel.kind = {wanted}, not {self.channel.kind}")
         return self.channel
 
+    @cached_property
+    def _radiated(self) -> float:
+        """In symbol rates: the pulse's band, less what a transponder cuts by over 3 dB."""
+        band = self._pulse.bandwidth
+        if not self._satellite:
+            return band
+        imux, omux = (np.abs(fir.spectrum(1 << 12)).ravel() ** 2 for fir in self._filters)
+        passed = np.mean(imux * omux >= np.max(imux * omux) / 2)
+        return min(band, float(passed * self.samples_per_symbol))
+
+    @property
+    def _charged(self) -> float:
+        """What a rate is divided by: F T, but two carriers also pay for their open sides."""
+        spacing = self.time_bandwidth
+        return (
+            max(spacing, (spacing + self._radiated) / 2) if self.signal.carriers == 2 else spacing
+        )
+
     @property
     def _spacing_hz(self) -> float:
         return self.time_bandwidth * self.symbol_rate

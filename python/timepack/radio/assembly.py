@@ -1,11 +1,30 @@
 """Puts the payload of received frames together, and knows what is missing."""
 
-from typing import BinaryIO
+import zlib
+from typing import BinaryIO, NamedTuple
 
 from timepack import _kernels
 from timepack.stream import Readings
 
-Span = tuple[int, int | None]  # bytes from the first up to the second, or to the end
+Gap = tuple[int, int | None]  # bytes from the first up to the second, or to the end
+
+
+class _Part(NamedTuple):
+    """A run of a file's bytes, with the CRC-32 of the whole file up to each of its ends."""
+
+    first: int
+    end: int
+    last: bool
+    crc_at_first: int
+    crc_at_end: int
+
+    def may_precede(self, later: "_Part") -> bool:
+        if self.last or self.end > later.first:
+            return False
+        return self.end < later.first or self.crc_at_end == later.crc_at_first
+
+    def joined(self, later: "_Part") -> "_Part":
+        return later._replace(first=self.first, crc_at_first=self.crc_at_first)
 
 
 class Assembly:
@@ -13,13 +32,16 @@ class Assembly:
 
     A file's pieces go to their own offsets, so a repeated transmission fills the gaps. That needs
     an output that can seek. On any other, zeros stand in for the bytes that are missing.
+
+    Files that begin alike share an identity. Their CRCs tell them apart where their parts meet,
+    and the part that came earlier then counts as missing.
     """
 
     def __init__(self, output: BinaryIO | None, seekable: bool) -> None:
         self._output, self._seekable = output, seekable
         self._identity: tuple[float, float | None] | None = None
-        self._spans: list[tuple[int, int]] = []
-        self._length: int | None = None
+        self._parts: list[_Part] = []  # in order, with gaps between them
+        self._reached = 0
         self.payload: str | None = None
         self.bytes = self.foreign_frames = 0
 
@@ -37,41 +59,49 @@ class Assembly:
                 self._identity, self.payload = identity, payload
             if identity != self._identity:
                 self.foreign_frames += 1
-            elif payload == "file":
-                self._place(int(report["file_offset"]), piece, bool(report["file_ends"]))
-            else:
+            elif payload != "file":
                 self._write(piece)
+            elif not self.complete:
+                first, crc = int(report["file_offset"]), int(report["file_crc"])
+                last = bool(report["file_ends"])
+                self._place(
+                    _Part(first, first + len(piece), last, crc, zlib.crc32(piece, crc)), piece
+                )
+        if self._output and not self._seekable:
+            self._output.flush()
 
     @property
     def complete(self) -> bool:
-        return self.payload == "file" and not self.missing()
+        return bool(self._parts) and not self.missing()
 
-    def missing(self) -> list[Span]:
+    def missing(self) -> list[Gap]:
         """The parts of a file that have not come."""
-        ends, starts = [0, *(end for _, end in self._spans)], [start for start, _ in self._spans]
-        gaps = zip(ends, [*starts, self._length], strict=True)
-        return [gap for gap in gaps if gap[0] != gap[1]] if self.payload == "file" else []
+        if not self._parts:
+            return []
+        ends = [0, *(part.end for part in self._parts)]
+        starts = [*(part.first for part in self._parts), ends[-1] if self._parts[-1].last else None]
+        return [gap for gap in zip(ends, starts, strict=True) if gap[0] != gap[1]]
 
-    def _place(self, offset: int, piece: bytes, last: bool) -> None:
-        end = offset + len(piece)
-        if last:
-            self._length = end
-        reached = self._spans[-1][1] if self._spans else 0
-        known = any(first <= offset < after for first, after in self._spans)
-        if not piece or known or (offset < reached and not self._seekable):
+    def _place(self, new: _Part, piece: bytes) -> None:
+        known = any(part.first <= new.first < part.end for part in self._parts)
+        if known or (new.first < self._reached and not self._seekable):
             return
         if self._output and self._seekable:
-            self._output.seek(offset)
+            self._output.seek(new.first)
         elif self._output:
-            for first in range(reached, offset, 1 << 20):
-                self._output.write(bytes(min(offset - first, 1 << 20)))
+            for first in range(self._reached, new.first, 1 << 20):
+                self._output.write(bytes(min(new.first - first, 1 << 20)))
         self._write(piece)
+        self._reached = new.end
+        if new.last and self._output and self._seekable:
+            self._output.truncate()
 
-        merged: list[tuple[int, int]] = []
-        for first, after in sorted([*self._spans, (offset, end)]):
-            joined = merged and merged[-1][1] == first
-            merged.append((merged.pop()[0] if joined else first, after))
-        self._spans = merged
+        kept = [part for part in self._parts if min(part, new).may_precede(max(part, new))]
+        self._parts = []
+        for part in sorted([*kept, new]):
+            meets = self._parts and self._parts[-1].end == part.first
+            self._parts.append(self._parts.pop().joined(part) if meets else part)
+        self.bytes = sum(part.end - part.first for part in self._parts)
 
     def _write(self, piece: bytes) -> None:
         self.bytes += len(piece)

@@ -56,8 +56,8 @@ class BasebandFramer(Stage):
 class BasebandDeframer(Decoder):
     """Message bits to the bytes of a file or a transport stream, from frames that pass their CRCs.
 
-    A frame's status is `valid`, `payload` and `bytes`, and for a file `file_id`, `file_offset` and
-    `file_ends`.
+    A frame's status is `valid`, `payload` and `bytes`, and for a file `file_id`, `file_offset`,
+    `file_crc` and `file_ends`.
     """
 
     def __init__(self, rate: str = "1/2", frame: str = "normal") -> None:

@@ -1,5 +1,6 @@
 """Raw samples: interleaved I and Q, little-endian, with no header."""
 
+import select
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, BinaryIO
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 Samples = NDArray[np.complex64]
 
 CHUNK = 1 << 16  # samples
+_IDLE_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,14 @@ class Format:
         return values.astype(self.dtype, copy=False)
 
     def read(self, file: BinaryIO) -> Iterator[Samples]:
-        """Chunks as they come. A last sample that is incomplete is left out."""
+        """Chunks as they come, and empty ones while a pipe is idle. Half a last sample is lost."""
         size, rest = 2 * np.dtype(self.dtype).itemsize, b""
-        while data := file.read(CHUNK * size):
+        while True:
+            if not select.select([file], [], [], _IDLE_S)[0]:
+                yield np.empty(0, np.complex64)
+                continue
+            if not (data := file.read(CHUNK * size)):
+                return
             data = rest + data
             whole = len(data) // size
             rest = data[whole * size :]

@@ -1,10 +1,12 @@
 """SigMF recordings. The `sigmf` package is imported late, since it is slow to load."""
 
 import json
+import lzma
 import tarfile
 import tempfile
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,6 +39,14 @@ def is_sigmf(name: str) -> bool:
     return stem or name.lower().endswith(SUFFIXES)
 
 
+def files_of(name: str) -> list[Path]:
+    """The files that a name stands for: both of a SigMF pair, or else just that one."""
+    if name.lower().endswith(_PAIR):
+        return [Path(name).with_suffix(suffix) for suffix in _PAIR]
+    stem = is_sigmf(name) and not name.lower().endswith(SUFFIXES)
+    return [Path(name + suffix) for suffix in _PAIR] if stem else [Path(name)]
+
+
 class Recording:
     """`sample_rate` and `scenario`, which is TOML, are None if the metadata does not have them."""
 
@@ -61,7 +71,7 @@ class Recording:
             raise ValueError(f"{name} is not a usable SigMF recording: bad JSON: {error}") from None
         except (
             *(SigMFError, ValueError, TypeError, AttributeError, OSError),
-            *(tarfile.TarError, zipfile.BadZipFile),
+            *(tarfile.TarError, zipfile.BadZipFile, EOFError, lzma.LZMAError, zlib.error),
         ) as error:
             raise ValueError(f"{name} is not a usable SigMF recording: {error}") from None
 

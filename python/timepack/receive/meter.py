@@ -18,7 +18,8 @@ class AirMeter(TargetFollower):
     With no target the link is taken as memoryless: z is the received symbols, and the meter fits
     their gain, phase and noise itself. It writes the rate once in every `interval` symbols and at
     the end: over all symbols so far or, if not `cumulative`, over that interval. It measures
-    `symbols` symbols, or all, after the first `skip`. `time_bandwidth` is F T.
+    `symbols` symbols, or all, after the first `skip` and before the last `skip_end`.
+    `time_bandwidth` is F T.
 
     >>> meter = AirMeter("qpsk")
     >>> _ = meter([1, 1j, -1, -1j], [0, 2, 3, 1])
@@ -35,6 +36,7 @@ class AirMeter(TargetFollower):
         interval: int = 10_000,
         cumulative: bool = True,
         skip: int = 0,
+        skip_end: int = 0,
         symbols: int | None = None,
         split_iq: bool = False,
         features: ArrayLike | None = None,
@@ -50,6 +52,7 @@ class AirMeter(TargetFollower):
             checks.flag("cumulative", cumulative),
             checks.integer("skip", skip, 0, 10**15),
             _UNLIMITED if symbols is None else checks.integer("symbols", symbols, 1, 10**15),
+            checks.integer("skip_end", skip_end, 0, 1 << 20),
             checks.positive("time_bandwidth", time_bandwidth),
             list(self._constellation.points) if self._fitted else [],
             getattr(self._constellation, "hidden", 0),
