@@ -193,3 +193,36 @@ def test_blocks_from_a_link_make_the_same_link():
         block.set_link(louder)
     top.run()
     assert meter.ase() == pytest.approx(simulate(louder)[0]["ase"], abs=0.02)
+
+
+@pytest.mark.parametrize(("rolloff", "tau"), [(0, 0.5), (0, 0.3), (0.05, 0.3)])
+def test_a_sharp_band_edge_does_not_make_the_rate_fall_with_the_snr(rolloff, tau):
+    link = Link(
+        signal={"rolloff": rolloff, "tau": tau},
+        receiver={"memory": 2, "split_iq": True},
+        measure={"snr_db": [25, 50], "symbols": 20_000},
+    )
+    low, high = (row["air"] for row in simulate(link))
+    assert high > low - 0.02 > 0.5
+
+
+def test_gaussian_symbols_stay_within_the_band_of_the_pulse():
+    """With memory 0 the rate is that of the MMSE equaliser, on a raised cosine that cannot fold."""
+    tau, n0 = 0.7, 1e-6
+    f = (np.arange(100_000) + 0.5) / 200_000 / tau
+    spectrum = np.cos(np.pi / 2 * np.clip((f - 0.4) / 0.2, 0, 1)) ** 2 / tau
+    link = Link(
+        signal={"modulation": "gaussian", "tau": tau},
+        receiver={"memory": 0},
+        measure={"snr_db": 60},
+    )
+    expected = -np.log2(np.mean(1 / (1 + spectrum / n0)))
+    assert simulate(link)[0]["air"] == pytest.approx(expected, abs=0.03)
+
+
+def test_two_carriers_pay_for_the_whole_band_that_they_fill():
+    link = Link(
+        signal={"modulation": "gaussian", "carriers": 2, "nu": 0.5}, receiver={"memory": 32}
+    )
+    (row,) = simulate(link)
+    assert 2 * row["air"] / row["ase"] == pytest.approx(1.2 * 1.5)

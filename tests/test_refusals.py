@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import timepack as blocks
 
-from timepack import Detector, Link, PulseShaper, _kernels, constellation, shorten, train
+from timepack import Detector, Link, PulseShaper, _kernels, constellation, optimize, shorten, train
 
 SATELLITE = {"kind": "satellite"}
 
@@ -45,6 +45,11 @@ REFUSALS = [
     (lambda: shorten([1], 1, -1), "memory must be an integer from 0"),
     (lambda: train(np.ones(50), np.zeros(50, int), "qpsk", 1), "needs 500 symbols"),
     (lambda: Link(signal={"nu": 0.9}), "signal.nu must be at least 1 for a lone carrier"),
+    (
+        lambda: Link(signal={"reference_spacing_hz": 15e6}, channel={"kind": "satellite"}),
+        "spill out of the 15 MHz",
+    ),
+    (lambda: optimize(Link(code={"rate": "1/2"})), "ideal code"),
     (lambda: Link(signal={"widen": 1.1}), "signal.widen must be at most 1 for a lone carrier"),
     (lambda: Link(signal={"tua": 1}), r"signal.tua \(did you mean tau"),
     (lambda: Link(signal={"carriers": 3, "samples_per_symbol": 2}), "at least 3.6, .* 9.9e.07 Hz"),

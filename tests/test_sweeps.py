@@ -183,3 +183,25 @@ def test_the_optimiser_sweeps_too(run, tmp_path):
     assert long["ase"] > short["ase"]
     assert Link.load(tmp_path / "best_2.toml").signal.tau == long["tau"]
     assert len((tmp_path / "rows.csv").read_text().splitlines()) == 1 + 4
+
+
+@pytest.mark.parametrize(
+    ("verb", "arguments", "message"),
+    [
+        ("simulate", "--sweep signal.tau=0.7,0.8 --set signal.tau=0.9", "both set and swept"),
+        ("simulate", "--sweep signal.tau=0.7 --sweep signal.tau=0.9", "names a key twice"),
+        ("simulate", "--sweep signal.tau=0.6:1", "needs a smaller step"),
+        ("simulate", "--csv study.toml", "would overwrite the scenario"),
+        ("simulate", "--set plot.y=ber", "only be given in a scenario file"),
+        ("optimize", "--sweep signal.tau=0.7,0.8 --vary tau", "both swept and searched"),
+    ],
+)
+def test_options_that_conflict_are_refused(run, verb, arguments, message):
+    status, _, error = run(BASE, *arguments.split(), verb=verb)
+    assert (status, message in error) == (2, True)
+
+
+def test_a_coded_link_s_eb_counts_its_message_bits():
+    link = Link(code={"frame": "short"}, measure={"snr_db": 4, "symbols": 1000, "frames": 1})
+    (line,) = lines(run_plan(measure(Study.load(link))), "ebn0_db", "ber")
+    assert line.points[0].x == pytest.approx(4 - 10 * math.log10(2 * 7032 / 16200))

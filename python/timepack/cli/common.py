@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
+from timepack.files import check_writable
 from timepack.link.link import Link
 from timepack.link.scenario_file import built_in, parse_value
 from timepack.studies.spreadsheet import columns
@@ -56,7 +55,19 @@ def load_link(options: argparse.Namespace) -> Link:
 
 
 def load_study(options: argparse.Namespace) -> Study:
-    return Study.load(options.scenario, changes(options), _assignments("--sweep", options.sweep))
+    swept = _assignments("--sweep", options.sweep)
+    if len(swept) < len(options.sweep):
+        raise ValueError("--sweep names a key twice: give all its values at once")
+    return Study.load(options.scenario, changes(options), swept)
+
+
+def check_output(options: argparse.Namespace, path: Path | None) -> None:
+    """Before the work that would fill it."""
+    if path is None:
+        return
+    check_writable(path)
+    if path.is_file() and Path(options.scenario).is_file() and path.samefile(options.scenario):
+        raise ValueError(f"writing {path} would overwrite the scenario")
 
 
 def changes(options: argparse.Namespace) -> dict[str, Any]:
@@ -68,11 +79,6 @@ def _assignments(flag: str, words: Sequence[str]) -> dict[str, str]:
         if "=" not in word:
             raise ValueError(f"{flag} takes table.key=value, not {word!r}")
     return dict(word.split("=", 1) for word in words)
-
-
-def counter(label: str) -> tqdm:
-    """A running count of work that has no known end, on standard error if that is a terminal."""
-    return tqdm(desc=label, bar_format="{desc}: {n:.0f}, {elapsed}", leave=False, disable=None)
 
 
 def print_json(value: Any) -> None:

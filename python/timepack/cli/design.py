@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from timepack.cli import common
-from timepack.files import check_writable
 from timepack.link.measurement import transmitter_readings
 from timepack.receive.design import as_pairs
 from timepack.studies import plots
@@ -22,8 +21,7 @@ def run(options: argparse.Namespace) -> None:
     link = common.load_link(options)
     if options.plot:
         plots.check_destination(options.plot)
-    if options.export:
-        check_writable(options.export)
+    common.check_output(options, options.export)
     design = link.design()
     length, features, phases = design._fir.taps.shape
     summary = {

@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from timepack.cli import common, computing
-from timepack.files import check_writable
 from timepack.studies import plots
 from timepack.studies.compute.options import run as run_plan
 from timepack.studies.compute.plan import named, together
-from timepack.studies.optimize import Optimum, optima
+from timepack.studies.optimize import Optimum, candidates, optima
 from timepack.studies.space import NAMES
 from timepack.studies.spreadsheet import write_csv
 from timepack.studies.surface import plot_surface
@@ -34,14 +33,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     study, vary = common.load_study(options), options.vary and _variables(options.vary)
-    for path in filter(None, (options.output, options.csv)):
-        check_writable(path)
+    for path in (options.output, options.csv):
+        common.check_output(options, path)
     if options.plot:
         plots.check_destination(options.plot)
         if vary and set(vary) == {"modulation"}:
             raise ValueError("--plot needs a variable other than the modulation")
     study.check()
     cases = [(curve, settings) for curve in study.curves for settings in curve.settings()]
+    for curve in study.curves:
+        link = curve.link(next(curve.settings()))
+        varied = {axis.name for each in candidates(link, vary or curve.vary) for axis in each.axes}
+        for key in (key for key in curve.sweep if key.partition(".")[2] in varied):
+            raise ValueError(f"{key} is both swept and searched")
     searches = (
         named(curve.name(settings), optima(curve.link(settings), vary or curve.vary))
         for curve, settings in cases

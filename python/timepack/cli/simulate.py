@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from timepack.cli import common, computing
-from timepack.files import check_writable
 from timepack.studies import plots
 from timepack.studies.chart import check_plot, plot_study
 from timepack.studies.compute.options import run as run_plan
@@ -36,8 +35,7 @@ def run(options: argparse.Namespace) -> None:
     if options.plot:
         plots.check_destination(options.plot)
         check_plot(study)
-    if options.csv:
-        check_writable(options.csv)
+    common.check_output(options, options.csv)
     study.check()
     curve, link = study.curves[0], study.first_link()
     with computing.compute(options, "simulate") as compute:

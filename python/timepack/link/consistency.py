@@ -68,23 +68,6 @@ def _check_channel(scenario: "Scenario") -> None:
     if isinstance(signal.pulse, str) == (signal.taps_per_symbol is not None):
         raise ValueError("signal.taps_per_symbol goes with a list of taps in signal.pulse")
 
-    unfiltered = not scenario._satellite or channel.imux == channel.omux == "flat"
-    if signal.carriers == 1 and signal.nu < 1:
-        raise ValueError(
-            f"signal.nu must be at least 1 for a lone carrier, not {signal.nu:g}: with no "
-            "neighbour to overlap, the gain would not be real; raise signal.carriers"
-        )
-    if (
-        signal.carriers == 1
-        and unfiltered
-        and scenario._pulse.bandwidth > scenario.time_bandwidth + 1e-9
-    ):
-        most = signal.widen * scenario.time_bandwidth / scenario._pulse.bandwidth
-        raise ValueError(
-            f"signal.widen must be at most {most:.4g} for a lone carrier at signal.nu = "
-            f"{signal.nu:g}, not {signal.widen:g}: the pulse would spill out of the band that "
-            "it is charged for; raise signal.nu or signal.carriers"
-        )
     if scenario._occupied > SAMPLES_PER_SYMBOL_RANGE[1]:
         raise ValueError(
             f"the carriers span {scenario._occupied:.0f} symbol rates, over the limit of "
@@ -100,6 +83,32 @@ def _check_channel(scenario: "Scenario") -> None:
     if scenario._satellite:
         characteristic(channel.amplifier, channel.saleh)
         _ = scenario._filters
+    if signal.carriers == 1:
+        _check_lone_carrier(scenario)
+
+
+def _check_lone_carrier(scenario: "Scenario") -> None:
+    signal, charged = scenario.signal, scenario.time_bandwidth
+    if signal.nu < 1:
+        raise ValueError(
+            f"signal.nu must be at least 1 for a lone carrier, not {signal.nu:g}: with no "
+            "neighbour to overlap, the gain would not be real; raise signal.carriers"
+        )
+    if scenario._radiated <= charged + 1e-9:
+        return
+    if scenario._satellite:
+        mhz = scenario.symbol_rate / 1e6
+        raise ValueError(
+            f"a lone carrier would spill out of the {charged * mhz:.4g} MHz that it is charged "
+            f"for: it leaves the transponder {scenario._radiated * mhz:.4g} MHz wide; "
+            "raise signal.reference_spacing_hz or signal.carriers"
+        )
+    most = signal.widen * charged / scenario._radiated
+    raise ValueError(
+        f"signal.widen must be at most {most:.4g} for a lone "
+        f"carrier at signal.nu = {signal.nu:g}, not {signal.widen:g}: the pulse would spill out "
+        "of the band that it is charged for; raise signal.nu or signal.carriers"
+    )
 
 
 def _check_code(scenario: "Scenario") -> None:

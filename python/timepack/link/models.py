@@ -1,6 +1,7 @@
 """What a receiver that knows its linear channel knows of a scenario."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,10 @@ def known_model(scenario: Scenario, neighbours: bool, sent: TransmitFilter | Non
     offsets = scenario._offsets(scenario._detected)
     others = [c for c in scenario._carriers if neighbours and c not in scenario._detected]
     if len(offsets) == 1 and not others:
-        return MatchedModel.of(pulse, rate)
+        model = MatchedModel.of(pulse, rate)
+        # At high SNR, Gaussian symbols would find room in what truncating the pulse leaks.
+        ideal = scenario._gaussian and scenario.signal.pulse in ("rrc", "rc")
+        return replace(model, band=pulse.bandwidth) if ideal else model
     front_end = FrontEnd.band_limiting(rate, pulse.bandwidth + 2 * np.abs(offsets).max())
     return SampledModel(
         carrier_response(pulse, offsets, front_end),

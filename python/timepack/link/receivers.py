@@ -31,6 +31,7 @@ _CLASSIC = {"forney": 1, "mmse": 1, "fs-mmse": 2}
 _ROUNDING_FLOOR, _INTERPOLATION_FLOOR = 1e-7, 3e-5
 # Just above the first floor, a long filter may still fail. These values are then tried as well.
 _SAFER_N0 = (1e-6, 1e-5)
+_MOST_N0 = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +96,17 @@ class Receivers:
         )
 
     def _from_model(self, n0: float) -> Design:
-        scenario = self._scenario
-        if scenario.channel.taps and not self.transmission.filter:
-            return self._assuming(n0)
-        whole = scenario.samples_per_symbol % 1 == 0
-        least = max(n0, _ROUNDING_FLOOR if whole else _INTERPOLATION_FLOOR)
-        if least >= max(_SAFER_N0):
-            return self._assuming(least)
-        designs = map(self._assuming, [least, *(safer for safer in _SAFER_N0 if safer > least)])
+        """Where the filter for the true N0 may fail, those for more noise compete with it."""
+        scenario, assumed = self._scenario, [n0]
+        if self.transmission.filter or not scenario.channel.taps:
+            whole = scenario.samples_per_symbol % 1 == 0
+            least = max(n0, _ROUNDING_FLOOR if whole else _INTERPOLATION_FLOOR)
+            assumed = [least, *(safer for safer in _SAFER_N0 if safer > least)]
+        designs, more = list(map(self._assuming, assumed)), assumed[-1]
+        while closed_form.outgrew_grid(designs[-1]) and more < _MOST_N0:
+            designs.append(self._assuming(more := 3 * more))
+        if len(designs) == 1:
+            return designs[0]
         return max(designs, key=lambda design: self.tuning.air(design, n0))
 
     def _assuming(self, n0: float) -> Design:

@@ -27,7 +27,7 @@ def measure_point(
         readings["esn0_db"] = link._esn0_db(snr_db)
     row = {"snr_db": snr_db, "air": air, "air_stderr": stderr}
     if not link.channel.taps:
-        row["ase"] = air / link.time_bandwidth
+        row["ase"] = air / link._charged
     return row | readings
 
 

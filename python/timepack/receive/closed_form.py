@@ -63,6 +63,7 @@ class MatchedModel:
 
     response: Fir
     front_end: FrontEnd
+    band: float = math.inf  # in symbol rates; what the pulse leaks beyond it is ignored
 
     @classmethod
     def of(cls, pulse: Pulse, samples_per_symbol: float) -> "MatchedModel":
@@ -71,6 +72,7 @@ class MatchedModel:
 
     def spectra(self, size: int, n0: float) -> tuple[Complexes, Complexes]:
         G = np.maximum(self.response.spectrum(size).real, 0) + 0j
+        G[np.abs(np.fft.fftfreq(size, 1.0)) > self.band / 2] = 0
         return G / n0, np.full_like(G, 1 / n0)
 
 
@@ -125,6 +127,11 @@ def mmse(model: Model, n0: float, memory: int, inputs: Inputs) -> tuple[Complexe
         if settled or size >= _LARGEST_GRID:
             return B @ matched, lags[: memory + 1]
         size *= 2
+
+
+def outgrew_grid(design: Design) -> bool:
+    """Whether the filter had not died out at its greatest length, so that its tails wrap round."""
+    return len(design._fir.taps) > 0.99 * _LARGEST_GRID
 
 
 def truncation(model: Model, n0: float, memory: int, inputs: Inputs) -> Design:

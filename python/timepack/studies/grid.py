@@ -57,6 +57,8 @@ def _range(key: str, text: str, first: Decimal, last: Decimal, step: Decimal) ->
     if not step or (last - first) / step < 0:
         raise ValueError(f"the sweep of {key}, {text}, must step from FIRST towards LAST")
     count = int((last - first) / step + Decimal("1e-9")) + 1
+    if count == 1 and first != last:
+        raise ValueError(f"the sweep of {key}, {text}, needs a smaller step, as FIRST:LAST:STEP")
     _check_count(key, count)
     kind = int if first == int(first) and step == int(step) else float
     return [kind(first + i * step) for i in range(count)]

@@ -48,7 +48,7 @@ def estimate(link: Link, means: Means, snrs_db: Sequence[float]) -> list[float]:
     quick = link.replace(
         {"receiver.training_symbols": min(link.receiver.training_symbols, SEARCH_TRAINING)}
     )
-    found = [quick._estimate(snr_db) / link.time_bandwidth for snr_db in snrs_db]
+    found = [quick._estimate(snr_db) / link._charged for snr_db in snrs_db]
     release(quick)
     return found
 

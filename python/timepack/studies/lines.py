@@ -41,6 +41,10 @@ def check_axes(study: Study) -> None:
     swept = [key for curve in study.curves for key in curve.sweep]
     checks.choice("plot.x", study.plot.get("x", _X[0]), dict.fromkeys([*_X, *swept]))
     checks.choice("plot.y", study.plot.get("y", _Y[0]), _Y)
+    link = study.first_link()
+    if study.plot.get("y") in ("fer", "efficiency"):
+        link._coding(f"plot.y = {study.plot['y']}")
+    _check_snr_axis(study.plot.get("x"), {link._snr_kind})
 
 
 def choose_axes(plot: Mapping[str, str], results: Sequence[Series]) -> tuple[str, str]:
@@ -55,12 +59,15 @@ def choose_axes(plot: Mapping[str, str], results: Sequence[Series]) -> tuple[str
     for axis, name in (("x", x), ("y", y)):
         if name not in shared and name != "ebn0_db":
             raise ValueError(f"plot.{axis} is {name}, which not every row of this study has")
-    kinds = {series.snr_kind for series in results}
+    _check_snr_axis(x, {series.snr_kind for series in results})
+    return x, y
+
+
+def _check_snr_axis(x: str | None, kinds: set[str]) -> None:
     if x == "snr_db" and len(kinds) > 1:
         raise ValueError(f"one axis cannot show the kinds of SNR {' and '.join(sorted(kinds))}")
     if x == "ebn0_db" and "psat" in kinds:
         raise ValueError('plot.x = "ebn0_db" needs measure.snr_kind = esn0 or ebn0')
-    return x, y
 
 
 def lines(results: Sequence[Series], x: str, y: str) -> list[Line]:
@@ -78,7 +85,7 @@ def lines(results: Sequence[Series], x: str, y: str) -> list[Line]:
             member = f"{id(curve)} {name}"
             points = members.setdefault(label, {}).setdefault(member, [])
             curves.setdefault(label, curve)
-            if point := _point(row, series.snr_kind, x, y):
+            if point := _point(row, series, x, y):
                 points.append(point)
 
     found = []
@@ -96,15 +103,15 @@ def lines(results: Sequence[Series], x: str, y: str) -> list[Line]:
     return found
 
 
-def _point(row: Row, snr_kind: str, x: str, y: str) -> Point | None:
+def _point(row: Row, series: Series, x: str, y: str) -> Point | None:
     if x != "ebn0_db":
         across = row[x] if type(row[x]) in (int, float) else shown(row[x])
-    elif snr_kind == "ebn0":
+    elif series.snr_kind == "ebn0":
         across = row["snr_db"]
     elif row["air"] > _LEAST_AIR:
         time_bandwidth = row["air"] / row.get("ase", row["air"])
-        bits = row["efficiency"] * time_bandwidth if "efficiency" in row else row["air"]
-        across = row["snr_db"] - 10 * math.log10(bits)
+        bits = row["efficiency"] * time_bandwidth if "efficiency" in row else series.code_bits
+        across = row["snr_db"] - 10 * math.log10((bits or row["air"]) / series.antennas)
     else:
         return None
     if f"{y}_low" in row:

@@ -51,6 +51,11 @@ def candidates(link: Link, vary: Variables) -> list[Space]:
 
 
 def optima(link: Link, vary: Variables) -> Plan[list[Optimum]]:
+    if link.code:
+        raise ValueError(
+            "optimize compares achievable rates, which assume an ideal code: "
+            "search without [code], and then choose a rate below the winner's"
+        )
     each, snrs_db = candidates(link, vary), link.measure.snr_db
     finals, others = yield from together(
         [contenders(each, snrs_db), baselines([space.base for space in each], snrs_db)], share=0.9
@@ -61,7 +66,7 @@ def optima(link: Link, vary: Variables) -> Plan[list[Optimum]]:
 def confirm(link: Link, snr_db: float) -> Plan[Row]:
     """A full measurement, on data that neither the search nor the training has seen."""
     row = yield from rate(link, snr_db)
-    row["ase_stderr"] = row["air_stderr"] / link.time_bandwidth
+    row["ase_stderr"] = row["air_stderr"] / link._charged
     return (
         {"snr_db": snr_db, "modulation": modulation_name(link)}
         | ({"ibo_db": link.channel.ibo_db} if link._satellite else {})

@@ -102,12 +102,13 @@ def _axis(link: Link, name: str, given: Any) -> Axis:
 def _each_modulation(link: Link, given: Any) -> list[Link]:
     names = DVBS2_MODULATIONS if given is None else [given] if isinstance(given, str) else given
     checks.integer("the number of modulations", len(names), 1, len(constellations.NAMES))
-    return [
-        link
-        if name == link.signal.modulation
-        else link.replace({"signal.modulation": name, "signal.ring_ratios": None})
-        for name in names
-    ]
+
+    def with_modulation(name: Any) -> Link:
+        split_iq = link.receiver.split_iq and bool(constellations.constellation(name).rails())
+        changes = {"signal.modulation": name, "signal.ring_ratios": None}
+        return link.replace(changes | {"receiver.split_iq": split_iq})
+
+    return [link if name == link.signal.modulation else with_modulation(name) for name in names]
 
 
 def _ring_steps(link: Link) -> Any:

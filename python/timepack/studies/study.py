@@ -71,6 +71,8 @@ class Study:
         source = _Source(folder, subdivide if full else 1)
         below = source.layer("[full]", finer if full else {}, "[sweep]", extras.get("sweep", {}))
         above = _Source(Path()).layer("the changes", changes or {}, "the sweep", sweep or {})
+        for key in above[0].keys() & above[1].keys():
+            raise ValueError(f"{key} is both set and swept")
         entries = extras.get("curve", [{}])
         if not (isinstance(entries, list) and entries and all(type(e) is dict for e in entries)):
             raise ValueError("each curve must be a table, written [[curve]]")
@@ -97,6 +99,8 @@ class Study:
                         candidates(link, curve.vary)
                     if curve.threshold:
                         link._coding("a threshold")
+                    elif curve.vary is not None and link.code:
+                        raise ValueError("curve.vary on a coded link needs curve.threshold")
                 except ValueError as error:
                     name = curve.name(settings)
                     raise ValueError(f"{name}: {error}" if name else str(error)) from None

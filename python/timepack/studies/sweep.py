@@ -24,6 +24,8 @@ class Series:
     settings: dict[str, Any]
     rows: list[Row]
     snr_kind: str
+    antennas: int
+    code_bits: float | None  # the message bits of a symbol
 
 
 def sweep(
@@ -77,7 +79,9 @@ def _series(curve: Curve, settings: dict[str, Any]) -> Plan[Series]:
         rows = [(yield from _threshold(link))]
     else:
         rows = yield from points(link)
-    return Series(curve, settings, [heading(curve, settings) | row for row in rows], link._snr_kind)
+    rows = [heading(curve, settings) | row for row in rows]
+    code_bits = link._code_bits if link.code else None
+    return Series(curve, settings, rows, link._snr_kind, link._antennas, code_bits)
 
 
 def _winner(winner: Trial, snr_db: float, threshold: bool) -> Plan[Row]:
@@ -88,4 +92,4 @@ def _winner(winner: Trial, snr_db: float, threshold: bool) -> Plan[Row]:
 
 def _threshold(link: Link) -> Plan[Row]:
     row = yield from lowest_clean_point(link)
-    return row | {"efficiency": link._code_bits / link.time_bandwidth}
+    return row | {"efficiency": link._code_bits / link._charged}
