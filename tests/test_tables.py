@@ -92,6 +92,7 @@ def test_random_bytes_raise_only_clear_errors(tmp_path):
         "0.5 0\n0.3 -0.5\n0 -1\n",
         "Imag;Real\n0;0,5\n-0,5;0,3\n-1;0\n",
         "taps\n0,5\n0,3-0,5i\n-i\n",
+        'real,imag,Notes\n0.5,0,\n0.3,-0.5,"echo, measured twice"\n0,-1,faint\n',
         "n,tap\n3,-1j\n2,0.3-0.5j\n1,0.5\n",
     ],
 )

@@ -1,12 +1,15 @@
 """Splits a line of a table into cells, and reads a cell as a number."""
 
 import csv
+import itertools
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 # What stands in a cell for a lost value. A spreadsheet's "#N/A" must not pass for a remark.
 LOST = re.compile(r"#(div/0|n/a|value|ref|num|name|null)|###+(?=[,;\t])|(-?nan|-?inf|n/?a)\b", re.I)
 
+_NOTES = re.compile(r"notes?|comments?|remarks?", re.I)
 _UNSIGNED = r"(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"
 _NUMBER = re.compile(rf"[+-]?{_UNSIGNED}|([+-]?{_UNSIGNED}(?=[+-]))?[+-]?({_UNSIGNED})?j")
 _SPACED_IMAGINARY = re.compile(r"(?<=\d) *([+-]) +(?=[\d.,]+(e[+-]?\d+)?[ij]\b)", re.IGNORECASE)
@@ -15,6 +18,7 @@ _SPACED_IMAGINARY = re.compile(r"(?<=\d) *([+-]) +(?=[\d.,]+(e[+-]?\d+)?[ij]\b)"
 @dataclass(frozen=True)
 class Dialect:
     separator: str
+    kept: int | None = None  # the cells before a column of notes
 
     def cells(self, line: str) -> list[str]:
         """Without a trailing remark, or a spreadsheet's empty columns at the sides."""
@@ -28,7 +32,7 @@ class Dialect:
             cells = [line]
         cells = [cell.strip().strip("'") for cell in cells]
         filled = [i for i, cell in enumerate(cells) if cell]
-        return cells[filled[0] : filled[-1] + 1] if filled else []
+        return cells[filled[0] : filled[-1] + 1][: self.kept] if filled else []
 
     def is_remark(self, line: str) -> bool:
         marked = line.startswith(("#", "%", "!", "//", "```")) and not LOST.match(line)
@@ -58,3 +62,12 @@ class Dialect:
 
 
 DIALECTS = tuple(map(Dialect, ";\t|, "))
+
+
+def dialects_for(lines: Iterable[str]) -> tuple[Dialect, ...]:
+    """A header that ends in a column of notes adds one that leaves them out."""
+    for line, dialect in itertools.product(lines, DIALECTS[:-1]):
+        *titles, last = dialect.cells(line) or [""]
+        if titles and _NOTES.fullmatch(last):
+            return (Dialect(dialect.separator, len(titles)), *DIALECTS)
+    return DIALECTS

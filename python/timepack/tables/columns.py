@@ -41,7 +41,8 @@ class Column:
     downwards: str = "(?!)"  # a pattern for titles, such as "loss", whose positive values mean less
 
     def __str__(self) -> str:
-        return f"{self.meaning} ({next(iter(self.units))})"
+        unit = next(iter(self.units)).replace("db", "dB").replace("mhz", "MHz")
+        return f"{self.meaning} ({unit})"
 
 
 def in_default_units(table: Table, columns: Sequence[Column]) -> Reals:

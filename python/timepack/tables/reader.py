@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timepack.files import read_text
-from timepack.tables.cells import DIALECTS, LOST, Dialect
+from timepack.tables.cells import LOST, Dialect, dialects_for
 
 MAX_ROWS = 100_000
 
@@ -71,7 +71,8 @@ def read_table(path: Path, usual: int | None = None) -> Table:
 def _sniff(path: Path, lines: Lines, usual: int | None) -> tuple[Dialect, int]:
     """The dialect and width in which the most lines are whole rows of numbers."""
     votes: Counter[tuple[Dialect, int]] = Counter()
-    for dialect in DIALECTS:
+    dialects = dialects_for(line for _, line in lines[:20])
+    for dialect in dialects:
         for _, line in lines:
             cells = dialect.cells(line)
             if len(cells) > bool(usual) and None not in map(dialect.number, cells):
@@ -79,7 +80,7 @@ def _sniff(path: Path, lines: Lines, usual: int | None) -> tuple[Dialect, int]:
     if not votes:
         for number, line in lines:
             if _DATA.match(line):
-                dialect = next(each for each in DIALECTS if each.separator in line + " ")
+                dialect = next(each for each in dialects if each.separator in line + " ")
                 raise ValueError(
                     f"{path}, line {number}: {_fault(dialect, dialect.cells(line), usual or 1)}"
                 )
