@@ -134,6 +134,13 @@ def test_a_label_survives_a_code_page_and_a_stray_byte(tmp_path, saved):
     assert Study.load(tmp_path / "study.toml").curves[0].label == "é"
 
 
+@pytest.mark.parametrize(("snr_db", "marked"), [("2,6", False), ("2,30", True), ("30,40", True)])
+def test_a_point_without_bit_errors_is_marked(run, tmp_path, snr_db, marked):
+    text = BASE.replace("2, 6", snr_db) + '[plot]\ny = "ber"\n'
+    assert run(text, "--plot", "plot.svg")[0] == 0
+    assert ("No bit in error" in (tmp_path / "plot.svg").read_text()) == marked
+
+
 def test_a_lone_snr_puts_the_swept_key_across(run, tmp_path):
     flags = ["--set", "measure.snr_db=5", "--sweep", "signal.tau=0.6:1:0.2"]
     _, out, _ = run(GAUSSIAN, *flags, "--plot", "plot.svg")

@@ -65,10 +65,7 @@ def plot_study(path: Path, results: Sequence[Series], plot: Mapping[str, str]) -
         ]
         legend = [entry for entry in legend if entry[1]] if len(legend) <= _MOST_IN_LEGEND else []
         if y in ERROR_RATES:
-            plots.logarithmic(axes)
-            if any(point.high > point.y == 0 for line in drawn for point in line.points):
-                (bound,) = axes.plot([], [], "kv", markerfacecolor="none")
-                legend.append((bound, "No frame lost"))
+            legend += _error_rate_axes(axes, drawn, coded="fer" in results[0].rows[0])
         elif limit := _shannon(axes, results, "ebn0" if x == "ebn0_db" else snr_kind, x, y):
             legend.append((limit, "Shannon limit"))
         elif (x, y) == ("snr_db", "air") and (limit := _capacity(axes, results)):
@@ -116,7 +113,7 @@ def _draw(axes: Any, line: Line, error_rate: bool, **style: str) -> Any:
         **style,
     )
     # Zero is off a logarithmic axis, so the first clean point is marked on its lower edge.
-    clean = [point.x for point in line.points if error_rate and point.high > point.y == 0]
+    clean = [point.x for point in line.points if error_rate and point.y == 0]
     if clean:
         from matplotlib.patches import ConnectionPatch
 
@@ -126,6 +123,18 @@ def _draw(axes: Any, line: Line, error_rate: bool, **style: str) -> Any:
             last = before[-1].x, before[-1].y
             axes.add_artist(ConnectionPatch(last, place, "data", edge, color=colour, linestyle=":"))
     return drawn
+
+
+def _error_rate_axes(axes: Any, drawn: Sequence[Line], coded: bool) -> list[tuple[Any, str]]:
+    """Makes room for the points that had no error, and returns their entry in the legend."""
+    points = [point for line in drawn for point in line.points]
+    if not any(point.y for point in points):
+        axes.set_ylim(1e-2, 1)
+    plots.logarithmic(axes)
+    if all(point.y for point in points):
+        return []
+    (mark,) = axes.plot([], [], "kv", markerfacecolor="none")
+    return [(mark, "No frame lost" if coded else "No bit in error")]
 
 
 def _shannon(axes: Any, results: Sequence[Series], snr_kind: str, x: str, y: str) -> Any:
