@@ -141,6 +141,15 @@ def test_a_point_without_bit_errors_is_marked(run, tmp_path, snr_db, marked):
     assert ("No bit in error" in (tmp_path / "plot.svg").read_text()) == marked
 
 
+def test_an_uncoded_curve_beside_a_coded_one_is_not_said_to_keep_frames(run, tmp_path):
+    text = BASE.replace("2, 6", "30, 40") + '[plot]\ny = "ber"\n'
+    text += '[[curve]]\nlabel = "coded"\ncode.frame = "short"\nmeasure.frames = 1\n'
+    assert run(text + '[[curve]]\nlabel = "uncoded"\n', "--plot", "mixed.svg")[0] == 0
+    assert "No bit in error" in (tmp_path / "mixed.svg").read_text()
+    assert run(text, "--plot", "coded.svg")[0] == 0
+    assert "No frame lost" in (tmp_path / "coded.svg").read_text()
+
+
 def test_a_lone_snr_puts_the_swept_key_across(run, tmp_path):
     flags = ["--set", "measure.snr_db=5", "--sweep", "signal.tau=0.6:1:0.2"]
     _, out, _ = run(GAUSSIAN, *flags, "--plot", "plot.svg")

@@ -65,7 +65,8 @@ def plot_study(path: Path, results: Sequence[Series], plot: Mapping[str, str]) -
         ]
         legend = [entry for entry in legend if entry[1]] if len(legend) <= _MOST_IN_LEGEND else []
         if y in ERROR_RATES:
-            legend += _error_rate_axes(axes, drawn, coded="fer" in results[0].rows[0])
+            coded = all("fer" in series.rows[0] for series in results)
+            legend += _error_rate_axes(axes, drawn, coded)
         elif limit := _shannon(axes, results, "ebn0" if x == "ebn0_db" else snr_kind, x, y):
             legend.append((limit, "Shannon limit"))
         elif (x, y) == ("snr_db", "air") and (limit := _capacity(axes, results)):
